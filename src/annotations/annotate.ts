@@ -1,0 +1,51 @@
+import { requireAnnotation, type Annotation } from '../model/annotation.js';
+import { methodNames, methodOf } from '../model/prototypes.js';
+import type { Class } from '../model/types.js';
+import { didYouMean } from '../problems/suggest.js';
+import { Parameters, type ParameterDeclaration } from './built-in.js';
+import { declareClass, declareMember, type Declaration } from './declarations.js';
+
+/** What `annotate` says of a method that has parameters. */
+export interface MethodAnnotations {
+  readonly annotations?: readonly Annotation[];
+  readonly parameters?: readonly ParameterDeclaration[];
+}
+
+/** What `annotate` says of a class. */
+export interface ClassAnnotations extends MethodAnnotations {
+  readonly fields?: Readonly<Record<string, readonly Annotation[]>>;
+  /** A name that only a static method has means that method. */
+  readonly methods?: Readonly<Record<string, readonly Annotation[] | MethodAnnotations>>;
+}
+
+const CLASS_KEYS = ['annotations', 'parameters', 'fields', 'methods'];
+const METHOD_KEYS = ['annotations', 'parameters'];
+
+/** Does what decorators do, for code that has none. Returns the class, unchanged. */
+export function annotate<C extends Class>(type: C, said: ClassAnnotations): C {
+  if (typeof type !== 'function') throw new TypeError(`annotate() needs a class, and got ${typeof type}.`);
+  const user = `annotate(${type.name})`;
+  record(declareClass(type), said, CLASS_KEYS, user);
+  for (const [name, annotations] of Object.entries(said.fields ?? {})) {
+    record(declareMember(type, 'field', name), { annotations }, METHOD_KEYS, user);
+  }
+  for (const [name, method] of Object.entries(said.methods ?? {})) {
+    const isStatic = !methodOf(type, name);
+    if (isStatic && typeof Object.getOwnPropertyDescriptor(type, name)?.value !== 'function') {
+      throw new TypeError(`${user}: the class has no method "${name}".${didYouMean(name, methodNames(type))}`);
+    }
+    const details = typeof method === 'function' || Array.isArray(method) ? { annotations: method } : method;
+    record(declareMember(type, 'method', name, isStatic), details as MethodAnnotations, METHOD_KEYS, user);
+  }
+  return type;
+}
+
+function record(declaration: Declaration, said: MethodAnnotations, keys: readonly string[], user: string): void {
+  for (const key in said) {
+    if (!keys.includes(key)) throw new TypeError(`${user} has no key "${key}".${didYouMean(key, keys)}`);
+  }
+  const { annotations = [], parameters } = said;
+  if (!Array.isArray(annotations)) throw new TypeError(`${user} takes annotations in an array, as in [Inject(Clock)].`);
+  for (const annotation of annotations) declaration.annotations.push(requireAnnotation(annotation, user));
+  if (parameters) declaration.annotations.push(Parameters(...parameters));
+}

@@ -1,0 +1,193 @@
+import {
+  NO_MEMBERS,
+  type Annotated,
+  type AnnotatedField,
+  type AnnotatedMethod,
+  type AnnotatedType,
+  type Slot,
+} from '../model/annotated-type.js';
+import type { Annotation, AnnotationType } from '../model/annotation.js';
+import { NONE } from '../model/overlay.js';
+import { methodOf } from '../model/prototypes.js';
+import { lineageOf, settle, type Class, type TypeRef } from '../model/types.js';
+import type { Fact, Origin } from '../problems/origin.js';
+import { Disposes, Implements, Inject, Observes, ObservesAsync, Parameters, Produces, Type } from './built-in.js';
+import { declarationOf, type Declaration, type MemberDeclaration } from './declarations.js';
+
+/** How a class is reflected. */
+export interface ReflectOptions {
+  /** The origin of what a class's own decorators say. */
+  readonly originOf: (owner: Class) => Origin;
+  /**
+   * A superclass whose place this class takes. It then keeps that class's producers, and the annotations of the
+   * methods that it overrides, both of which plain inheritance drops.
+   */
+  readonly standsFor?: Class | undefined;
+}
+
+/** These declare types. They are folded into the model, and are not annotations in it. */
+const DECLARING: ReadonlySet<AnnotationType> = new Set<AnnotationType>([Type, Implements, Parameters]);
+
+/** Reads what decorators and `annotate` say of a class and its superclasses, by CDI's rules of inheritance. */
+export function reflect(type: Class, { originOf, standsFor }: ReflectOptions): AnnotatedType {
+  const lineage = lineageOf(type);
+  const kept = standsFor ? lineage.indexOf(standsFor) : 0;
+  const tokens: TypeRef[] = [];
+  let annotations: Fact<Annotation>[] = [];
+  let parameters: readonly Slot[] | undefined;
+  let fields: Map<string, AnnotatedField> | undefined;
+  let methods: Map<string, AnnotatedMethod> | undefined;
+
+  for (let depth = lineage.length - 1; depth >= 0; depth--) {
+    const owner = lineage[depth]!;
+    const declaration = declarationOf(owner);
+    const origin = originOf(owner);
+    const own = factsOf(declaration?.annotations ?? NONE, origin);
+    annotations = [...annotations.filter(({ value }) => isInherited(value, own)), ...own];
+    for (const { type, members } of declaration?.annotations ?? NONE) {
+      if (type === Implements) tokens.push(...(members.value as TypeRef[]).map(settle));
+    }
+    const declared = declaration && parametersOf(declaration, owner, undefined, owner.length, origin);
+    parameters = declared ?? (parameters && passesArgumentsOn(owner) ? parameters : undefined);
+
+    for (const members of [fields, methods]) {
+      for (const [name, member] of members ?? NO_MEMBERS) {
+        const overridden = members === methods && Object.hasOwn(owner.prototype, name);
+        if (member.static && depth >= kept) members!.delete(name);
+        else if (depth >= kept && (overridden || isProducing(member))) members!.set(name, stripped(member) as never);
+      }
+    }
+    for (const member of declaration?.members ?? NONE) {
+      const { name } = member;
+      if (member.kind === 'field') (fields ??= new Map()).set(name, fieldOf(member, owner, origin, fields?.get(name)));
+      else (methods ??= new Map()).set(name, annotatedMethod(member, owner, origin, methods?.get(name)));
+    }
+  }
+  return {
+    class: type,
+    origin: originOf(type),
+    annotations,
+    implements: tokens,
+    parameters,
+    fields: fields ?? NO_MEMBERS,
+    methods: methods ?? NO_MEMBERS,
+    calls: NONE,
+  };
+}
+
+/** A type with only what Java would know from the class itself: its declared types, and no annotation. */
+export function declaredOnly(type: AnnotatedType): AnnotatedType {
+  const strip = <M extends AnnotatedField | AnnotatedMethod>(members: ReadonlyMap<string, M>): ReadonlyMap<string, M> =>
+    members.size ? new Map([...members].map(([name, member]) => [name, stripped(member)])) : members;
+  return {
+    ...type,
+    annotations: NONE,
+    parameters: type.parameters?.map(stripped),
+    fields: strip(type.fields),
+    methods: strip(type.methods),
+  };
+}
+
+function stripped<E extends Slot | AnnotatedMethod>(element: E): E {
+  if ('parameters' in element) return { ...element, annotations: NONE, parameters: element.parameters.map(stripped) };
+  return { ...element, annotations: NONE, setting: undefined };
+}
+
+function isProducing(member: AnnotatedField | AnnotatedMethod): boolean {
+  const produces = ({ annotations }: Annotated): boolean =>
+    annotations.some(({ value }) => value.type === Produces || value.type === Disposes);
+  return produces(member) || ('parameters' in member && member.parameters.some(produces));
+}
+
+function isInherited({ type }: Annotation, own: readonly Fact<Annotation>[]): boolean {
+  const isScope = ({ role }: AnnotationType): boolean => role === 'scope' || role === 'pseudo-scope';
+  return type.inherited && !own.some(({ value }) => value.type === type || (isScope(type) && isScope(value.type)));
+}
+
+/** Whether a subclass has no constructor of its own, or one that only hands its arguments to the superclass. */
+function passesArgumentsOn(type: Class): boolean {
+  const source = Function.prototype.toString.call(type);
+  return !/\bsuper\s*\(/.test(source) || /\bsuper\s*\(\s*\.\.\./.test(source);
+}
+
+function factsOf(annotations: readonly Annotation[], origin: Origin): Fact<Annotation>[] {
+  const facts: Fact<Annotation>[] = [];
+  for (const value of annotations) if (!DECLARING.has(value.type)) facts.push({ value, origin });
+  return facts;
+}
+
+/** The type that `Type`, `Inject` or `Produces` names. */
+function statedType(annotations: readonly Annotation[]): TypeRef | undefined {
+  const stating = annotations.filter(({ type, members }) => (type === Type || type === Inject || type === Produces) && members.value);
+  const chosen = stating.find(({ type }) => type !== Type) ?? stating[0];
+  return chosen && settle(chosen.members.value as TypeRef);
+}
+
+/** The compiler emits `Object` for interfaces and unions, `Function` for `import type`, and `Promise` for any promise. */
+function informative(emitted: unknown): TypeRef | undefined {
+  const isVague = emitted === Object || emitted === Function || emitted === Promise;
+  return typeof emitted === 'function' && !isVague ? (emitted as TypeRef) : undefined;
+}
+
+function slotOf(annotations: readonly Annotation[], fallback: TypeRef | undefined, origin: Origin): Slot {
+  const type = statedType(annotations) ?? fallback;
+  const injected = annotations.some((annotation) => annotation.type === Inject);
+  const setting = injected ? { value: { kind: 'injection' as const, type }, origin } : undefined;
+  return { annotations: factsOf(annotations, origin), origin, type, setting };
+}
+
+function fieldOf(member: MemberDeclaration, owner: Class, origin: Origin, inherited?: AnnotatedField): AnnotatedField {
+  const emitted: unknown = Reflect.getOwnMetadata('design:type', member.static ? owner : owner.prototype, member.key);
+  const slot = slotOf(member.annotations, informative(emitted) ?? inherited?.type, origin);
+  const annotations = withImplements(slot.annotations, member, origin);
+  return { ...slot, annotations, name: member.name, static: member.static, access: member.access };
+}
+
+function annotatedMethod(member: MemberDeclaration, owner: Class, origin: Origin, inherited?: AnnotatedMethod): AnnotatedMethod {
+  const holder: object = member.static ? owner : owner.prototype;
+  const method = member.static ? (Reflect.get(owner, member.key) as Class | undefined) : methodOf(owner, member.key);
+  const emitted: unknown = Reflect.getOwnMetadata('design:returntype', holder, member.key);
+  const injected = member.annotations.find(({ type, members }) => type === Inject && members.value);
+  // `Inject(T)` on a method is short for one parameter of that type.
+  const single = injected && [slotOf([injected], undefined, origin)];
+  return {
+    name: member.name,
+    static: member.static,
+    access: member.access,
+    origin,
+    annotations: withImplements(factsOf(member.annotations, origin), member, origin),
+    type: statedType(member.annotations.filter((each) => each !== injected)) ?? informative(emitted) ?? inherited?.type,
+    parameters: single ?? parametersOf(member, holder, member.key, method?.length ?? 0, origin) ?? inherited?.parameters ?? NONE,
+  };
+}
+
+/** On a producer, `Implements` speaks of the product, and stays an annotation. */
+function withImplements(facts: readonly Fact<Annotation>[], member: Declaration, origin: Origin): readonly Fact<Annotation>[] {
+  const value = member.annotations.find(({ type }) => type === Implements);
+  return value ? [...facts, { value, origin }] : facts;
+}
+
+function parametersOf(
+  declaration: Declaration,
+  holder: object,
+  key: string | symbol | undefined,
+  required: number,
+  origin: Origin,
+): Slot[] | undefined {
+  const listed = declaration.annotations.findLast(({ type }) => type === Parameters)?.members.value as unknown[] | undefined;
+  const emitted = Reflect.getOwnMetadata('design:paramtypes', holder, key!) as unknown[] | undefined;
+  if (!listed && !emitted && !declaration.parameters) return undefined;
+
+  const stated = (listed ?? []).map((each) => (Array.isArray(each) ? each : [each]) as [TypeRef | undefined, ...Annotation[]]);
+  // An observer's or a disposer's list may leave out the first parameter, whose type its annotation gives.
+  const subject = declaration.annotations.find(({ type }) => type === Observes || type === ObservesAsync || type === Disposes);
+  if (subject && stated.length && stated.length < required && stated[0]![0] !== subject.members.value) stated.unshift([undefined]);
+
+  // A parameter with a default value is left to it, unless something was said of it.
+  const count = Math.max(stated.length, declaration.parameters?.length ?? 0, listed ? 0 : Math.min(required, emitted?.length ?? required));
+  return Array.from({ length: count }, (_, position) => {
+    const [type, ...annotations] = stated[position] ?? [];
+    const decorated = declaration.parameters?.[position] ?? NONE;
+    return slotOf([...annotations, ...decorated], type ? settle(type) : informative(emitted?.[position]), origin);
+  });
+}

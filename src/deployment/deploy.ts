@@ -1,0 +1,92 @@
+// From blueprints to a validated, frozen set of beans. No user's bean is constructed here.
+import { Interceptors } from '../annotations/built-in.js';
+import type { Blueprint } from '../discovery/definition.js';
+import type { Discovered } from '../discovery/discover.js';
+import { newDefinition } from '../discovery/edit.js';
+import { decoratedType } from '../discovery/patch.js';
+import { has } from '../model/annotated-type.js';
+import type { AnnotationType } from '../model/annotation.js';
+import { loadShapeReader } from '../model/shape.js';
+import type { Class } from '../model/types.js';
+import type { Problems } from '../problems/collector.js';
+import type { BeanModel, Observer } from './bean.js';
+import { BeanBuilder } from './build.js';
+import { Diagnostician } from './diagnosis.js';
+import { enable } from './enablement.js';
+import type { CustomContext } from './extension.js';
+import type { Extensions } from './extensions.js';
+import { analyse } from './graph.js';
+import { Weaver } from './interception.js';
+import { Resolver } from './resolver.js';
+import { validate } from './validate.js';
+
+/** The beans of a plan, and the ways to find them. */
+export interface Deployment {
+  /** Every enabled bean, inline ones and interceptors too, each at its `index`. */
+  readonly beans: readonly BeanModel[];
+  readonly byKey: ReadonlyMap<string, BeanModel>;
+  readonly resolver: Resolver;
+  readonly weaver: Weaver;
+  readonly diagnostician: Diagnostician;
+  /** In the order in which they are called. */
+  readonly observers: readonly Observer[];
+  readonly contexts: ReadonlyMap<AnnotationType, CustomContext>;
+  readonly discovered: Discovered;
+}
+
+/** The blueprint of a class that only its decorators describe. */
+export function plainBlueprint(subject: Class, { tools }: Discovered): Blueprint {
+  const type = decoratedType(subject, tools);
+  return { definition: newDefinition(tools.names.identity(subject), subject, type, { value: 'discovered', origin: type.origin }), values: new Map(), problems: undefined };
+}
+
+/** The beans with the inline beans inside them, at any depth. */
+function withInline(beans: readonly BeanModel[]): BeanModel[] {
+  const all = [...beans];
+  for (const bean of all) {
+    for (const { binding } of bean.injectionPoints) if (binding.kind === 'bean' && binding.bean.host === bean) all.push(binding.bean);
+  }
+  return all;
+}
+
+export async function deploy(found: Discovered, extensions: Extensions, problems: Problems): Promise<Deployment> {
+  const tools = { ...found.tools, problems };
+  const doubts = new Set(found.doubts);
+  const discovered = { ...found, tools, doubts };
+  const builder = new BeanBuilder(tools);
+  const blueprints = await extensions.processTypes(discovered);
+  const errors = problems.errorCount;
+  const built = await extensions.processAttributes(blueprints.flatMap((blueprint) => builder.build(blueprint)));
+  // A producer with no type may be the very bean that something else is missing.
+  if (problems.errorCount > errors && built.some(({ types }) => !types.length)) doubts.add('everything');
+
+  const enabled = enable(built, discovered);
+  const additions = await extensions.afterDiscovery([...enabled.beans, ...enabled.interceptors, ...enabled.decorators], tools);
+  if (extensions.failed) doubts.add('everything');
+  const injectable = [...enabled.beans, ...additions.beans.filter(({ alternative, priority }) => !alternative || priority !== undefined)];
+
+  const namesInterceptors = ({ definition: { type } }: Blueprint): boolean =>
+    has(type, Interceptors) || (type.methods.size > 0 && [...type.methods.values()].some((method) => has(method, Interceptors)));
+  if (blueprints.some(namesInterceptors)) await loadShapeReader();
+  const weaver = new Weaver(enabled, tools, (type) =>
+    problems.attempt(() => {
+      const blueprint = blueprints.find(({ definition }) => definition.subject === type && !definition.production) ?? plainBlueprint(type, discovered);
+      return builder.classBean(blueprint, { key: `${blueprint.definition.key} as interceptor`, kind: 'interceptor' });
+    }),
+  );
+  const known = withInline([...injectable, ...enabled.interceptors, ...enabled.decorators]);
+  for (const bean of known) if (bean.kind === 'class') weaver.weave(bean);
+  const all = [...known, ...withInline([...weaver.direct.values()])];
+  for (const { blueprint, owner } of all) if (blueprint?.problems && !owner) problems.absorb(blueprint.problems);
+
+  const resolver = new Resolver(injectable);
+  const diagnostician = new Diagnostician(resolver, [...found.absences, ...extensions.absences, ...enabled.absences], discovered);
+  validate(all, { discovered, resolver, diagnostician, contexts: additions.contexts });
+  const beans = analyse(all, resolver, problems);
+  const byKey = new Map<string, BeanModel>();
+  for (const bean of beans) byKey.set(bean.key, Object.freeze(bean));
+  if (!problems.errorCount) await extensions.afterValidation(injectable);
+
+  const observers = [...injectable.flatMap((bean) => bean.observers), ...additions.observers].sort((a, b) => a.priority - b.priority);
+  return { beans, byKey, resolver, weaver, diagnostician, observers, contexts: additions.contexts, discovered };
+}

@@ -1,0 +1,111 @@
+// Works out which interceptors and decorators stand around each method of a bean.
+import { Interceptors } from '../annotations/built-in.js';
+import type { MergeTools } from '../discovery/patch.js';
+import { annotationsOf, membersOf, type Annotated } from '../model/annotated-type.js';
+import { hasAll, type Annotation } from '../model/annotation.js';
+import { NONE } from '../model/overlay.js';
+import { methodNames, methodOf } from '../model/prototypes.js';
+import { settle, Token, type Class, type TypeRef } from '../model/types.js';
+import type { Advice, BeanModel, Chain, Link, Point } from './bean.js';
+import type { Enabled } from './enablement.js';
+import { requiredQualifiers } from './resolver.js';
+
+/** The enabled interceptors and decorators, and what each applies to. */
+export class Weaver {
+  /** The interceptors that only `Interceptors(…)` names. */
+  readonly direct = new Map<Class, BeanModel>();
+  readonly #tools: MergeTools;
+  readonly #bindings: ReadonlyMap<BeanModel, readonly Annotation[]>;
+  readonly #delegates = new Map<BeanModel, Point>();
+  readonly #buildDirect: (type: Class) => BeanModel | undefined;
+
+  constructor({ interceptors, decorators }: Enabled, tools: MergeTools, buildDirect: (type: Class) => BeanModel | undefined) {
+    const { vocabulary, problems } = tools;
+    this.#tools = tools;
+    this.#buildDirect = buildDirect;
+    this.#bindings = new Map(interceptors.map((bean) => [bean, vocabulary.bindingsOf(bean.annotations)]));
+    for (const [bean, bindings] of this.#bindings) {
+      if (!bindings.length) problems.error('DEFINITION', `${bean.name} is an interceptor with no binding, so nothing would use it. Give it one.`, bean.origin);
+      this.#requireAdvice(bean);
+    }
+    for (const bean of decorators) {
+      const delegates = bean.injectionPoints.filter(({ delegate }) => delegate);
+      if (delegates.length === 1) this.#delegates.set(bean, delegates[0]!);
+      else problems.error('DEFINITION', `${bean.name} is a decorator, and has ${delegates.length} injection points marked Delegate. It needs exactly one.`, bean.origin);
+    }
+  }
+
+  /** The enabled interceptors, in order, all of whose bindings are among these. */
+  interceptorsFor(bindings: readonly Annotation[]): BeanModel[] {
+    if (!bindings.length) return [];
+    return [...this.#bindings].filter(([, own]) => own.length && hasAll(bindings, own)).map(([bean]) => bean);
+  }
+
+  /** The enabled decorators, in order, whose delegate a bean of these types and qualifiers could be. */
+  decoratorsFor(types: readonly TypeRef[], qualifiers: readonly Annotation[]): BeanModel[] {
+    if (!this.#delegates.size) return [];
+    return [...this.#delegates].filter(([, point]) => types.includes(point.type) && hasAll(qualifiers, requiredQualifiers(point.qualifiers))).map(([bean]) => bean);
+  }
+
+  /** Gives a class's bean its interception, if anything applies to it. */
+  weave(bean: BeanModel): void {
+    const { vocabulary } = this.#tools;
+    const { type } = bean.blueprint!.definition;
+    const decorators = bean.host ? NONE : this.decoratorsFor(bean.types, bean.qualifiers);
+    const isMarked = ({ annotations }: Annotated): boolean =>
+      annotations.some(({ value }) => value.type === Interceptors || /^(binding|stereotype)$/.test(vocabulary.roleOf(value.type)));
+    const hasMarks = isMarked(type) || (type.methods.size > 0 && [...type.methods.values()].some(isMarked));
+    if (!hasMarks && !decorators.length && !bean.advice) return;
+
+    const interceptors: BeanModel[] = [];
+    const chain = (phase: keyof Advice, method?: Annotated): Chain | undefined => {
+      const own = method ? vocabulary.bindingsOf(annotationsOf(method)) : [];
+      const bindings = [...own, ...vocabulary.bindingsOf(bean.annotations).filter(({ type: each }) => !own.some((binding) => binding.type === each))];
+      const named = [type, ...(method ? [method] : [])].flatMap((element) => membersOf(element, Interceptors)?.value ?? []);
+      const links = [...new Set([...named.flatMap((each) => this.#direct(settle(each) as Class)), ...this.interceptorsFor(bindings)])].flatMap((interceptor) =>
+        (interceptor.advice?.[phase] ?? []).map((call): Link => {
+          if (!interceptors.includes(interceptor)) interceptors.push(interceptor);
+          return { interceptor: interceptors.indexOf(interceptor), call };
+        }),
+      );
+      if (phase === 'invoke') for (const call of bean.advice?.invoke ?? []) links.push({ interceptor: -1, call });
+      return links.length ? { links, bindings } : undefined;
+    };
+
+    const methods = new Map<string, Chain>();
+    const shared = chain('invoke');
+    for (const name of methodNames(type.class)) {
+      if (bean.advice?.invoke.some((call) => call.name === name)) continue;
+      const declared = type.methods.get(name);
+      const found = declared && isMarked(declared) ? chain('invoke', declared) : shared;
+      if (found) methods.set(name, found);
+    }
+    const [construct, postConstruct, preDestroy] = [chain('construct'), chain('postConstruct'), chain('preDestroy')];
+    if (!methods.size && !interceptors.length && !decorators.length) return;
+    const decorations = decorators.map((decorator) => ({ bean: decorator, methods: this.#decoratedMethods(decorator, type.class!) }));
+    bean.interception = { interceptors, methods, construct, postConstruct, preDestroy, decorators: decorations };
+  }
+
+  /** The methods that a decorator has of its own and the bean has too. Its hooks are its own business. */
+  #decoratedMethods(decorator: BeanModel, target: Class): Set<string> {
+    const { type } = this.#delegates.get(decorator)!;
+    const hooks = [...decorator.postConstruct, ...decorator.preDestroy, ...decorator.calls].map(({ name }) => name);
+    const isOwn = (name: string): boolean => type instanceof Token || methodOf(decorator.beanClass, name) !== methodOf(type as Class, name);
+    return new Set(methodNames(decorator.beanClass).filter((name) => methodOf(target, name) && isOwn(name) && !hooks.includes(name)));
+  }
+
+  #direct(type: Class): BeanModel[] {
+    const known = [...this.#bindings.keys()].find(({ beanClass }) => beanClass === type) ?? this.direct.get(type);
+    if (known) return [known];
+    const built = this.#buildDirect(type);
+    if (!built) return [];
+    this.direct.set(type, built);
+    this.#requireAdvice(built);
+    return [built];
+  }
+
+  #requireAdvice({ advice, name, origin }: BeanModel): void {
+    if (advice && Object.values(advice).some((calls: Advice['invoke']) => calls.length)) return;
+    this.#tools.problems.error('DEFINITION', `${name} is used as an interceptor, and has no method to intercept with. Mark one AroundInvoke().`, origin);
+  }
+}

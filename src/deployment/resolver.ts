@@ -1,0 +1,122 @@
+// CDI's type-safe resolution.
+import { Any, Default } from '../annotations/built-in.js';
+import { bindingKey, hasAll, type Annotation } from '../model/annotation.js';
+import { Arguments, BEAN_MANAGER, CONTAINER, Conversation, EventMetadata, InjectionPoint } from '../model/contracts.js';
+import { append } from '../model/identity.js';
+import { NONE } from '../model/overlay.js';
+import { elementOf, kindOf, Token, type TypeRef } from '../model/types.js';
+import type { BeanModel, Binding, BuiltIn, Query } from './bean.js';
+
+const ONLY_DEFAULT: readonly Annotation[] = [Default()];
+/** Among more beans of one type than this, a qualifier is looked up and not searched for. */
+const MANY = 8;
+
+const BUILT_IN = new Map<TypeRef, BuiltIn>([
+  [InjectionPoint, 'point'],
+  [EventMetadata, 'metadata'],
+  [CONTAINER, 'container'],
+  [BEAN_MANAGER, 'manager'],
+  [Conversation, 'conversation'],
+  [Arguments, 'arguments'],
+]);
+
+/** No qualifier means `Default`. */
+export function requiredQualifiers(qualifiers: readonly Annotation[]): readonly Annotation[] {
+  return qualifiers.length ? qualifiers : ONLY_DEFAULT;
+}
+
+/** Whether a bean is an alternative, or a producer in one. */
+function isAlternative(bean: BeanModel): boolean {
+  return bean.alternative || !!bean.owner?.alternative;
+}
+
+function withoutDefaults(beans: readonly BeanModel[]): readonly BeanModel[] {
+  const others = beans.filter((bean) => !bean.isDefault && !bean.owner?.isDefault);
+  return others.length ? others : beans;
+}
+
+/**
+ * Drops the beans that give way: default beans to any other, and all to alternatives. Among those, one that a higher
+ * layer enabled wins, and then the highest priority.
+ */
+export function narrow(beans: readonly BeanModel[]): readonly BeanModel[] {
+  if (beans.length < 2) return beans;
+  const present = withoutDefaults(beans);
+  const alternatives = present.filter(isAlternative);
+  if (!alternatives.length) return present;
+  const highest = (among: BeanModel[], measure: (bean: BeanModel) => number): BeanModel[] => {
+    const top = among.reduce((most, bean) => Math.max(most, measure(bean)), -Infinity);
+    return among.filter((bean) => measure(bean) === top);
+  };
+  const priorityOf = (bean: BeanModel): number | undefined => bean.priority ?? bean.owner?.priority;
+  const latest = highest(alternatives, (bean) => bean.rank ?? bean.owner?.rank ?? -1);
+  return latest.every((bean) => priorityOf(bean) !== undefined) ? highest(latest, (bean) => priorityOf(bean)!) : latest;
+}
+
+/** Finds the beans that can be injected, by type and qualifiers or by name. */
+export class Resolver {
+  readonly #all: readonly BeanModel[];
+  readonly #byType = new Map<TypeRef, BeanModel[]>();
+  readonly #byName = new Map<string, BeanModel[]>();
+  readonly #byQualifier = new Map<TypeRef, Map<string, BeanModel[]>>();
+
+  constructor(beans: readonly BeanModel[]) {
+    this.#all = beans;
+    for (const bean of beans) {
+      for (const type of bean.types) append(this.#byType, type, bean);
+      if (bean.named !== undefined) append(this.#byName, bean.named, bean);
+    }
+  }
+
+  ofType(type: TypeRef): readonly BeanModel[] {
+    return type === Object ? this.#all : (this.#byType.get(type) ?? NONE);
+  }
+
+  named(name: string): readonly BeanModel[] {
+    return this.#byName.get(name) ?? NONE;
+  }
+
+  names(): Iterable<string> {
+    return this.#byName.keys();
+  }
+
+  /** Every bean with the type and the qualifiers. */
+  matching({ type, qualifiers, exact }: Query): readonly BeanModel[] {
+    const required = requiredQualifiers(qualifiers);
+    const telling = required.find((qualifier) => qualifier.type !== Any);
+    const ofType = this.ofType(type);
+    const pool = ofType.length > MANY && telling ? this.#qualified(type, telling) : ofType;
+    const found = pool.filter((bean) => hasAll(bean.qualifiers, required));
+    if (!exact || type instanceof Token) return found;
+    return found.filter((bean) => bean.types[0] === type || bean.blueprint?.definition.replaces.includes(type));
+  }
+
+  /** The beans that are left when those that give way have. A look-up succeeds if that is exactly one. */
+  resolve(query: Query): readonly BeanModel[] {
+    return narrow(this.matching(query));
+  }
+
+  /** What a query gets; undefined when no bean, or more than one, is left. */
+  bind(query: Query): Binding | undefined {
+    const { type, qualifiers } = query;
+    const kind = kindOf(type);
+    if (kind === 'instance' || kind === 'event') return { kind };
+    if (kind === 'all') {
+      const beans = withoutDefaults(this.matching({ type: elementOf(type), qualifiers }));
+      return { kind, beans: beans.toSorted((a, b) => (a.priority ?? Number.MAX_VALUE) - (b.priority ?? Number.MAX_VALUE)) };
+    }
+    const beans = this.resolve(query);
+    if (beans.length === 1) return { kind: 'bean', bean: beans[0]! };
+    const builtIn = beans.length || qualifiers.some((each) => each.type !== Default && each.type !== Any) ? undefined : BUILT_IN.get(type);
+    return builtIn && { kind: builtIn };
+  }
+
+  #qualified(type: TypeRef, qualifier: Annotation): readonly BeanModel[] {
+    let index = this.#byQualifier.get(type);
+    if (!index) {
+      this.#byQualifier.set(type, (index = new Map<string, BeanModel[]>()));
+      for (const bean of this.ofType(type)) for (const each of bean.qualifiers) append(index, bindingKey(each), bean);
+    }
+    return index.get(bindingKey(qualifier)) ?? NONE;
+  }
+}

@@ -1,0 +1,114 @@
+// Resolves every injection point and every name in an expression, and checks what CDI calls deployment problems.
+import { ApplicationScoped, ConversationScoped, Dependent, RequestScoped, SessionScoped, Singleton } from '../annotations/built-in.js';
+import type { Discovered } from '../discovery/discover.js';
+import type { AnnotationType } from '../model/annotation.js';
+import { kindOf, type TypeRef } from '../model/types.js';
+import { listOf } from '../problems/print.js';
+import { didYouMean } from '../problems/suggest.js';
+import { IMPLICIT_NAMES } from '../values/implicit.js';
+import { describePoint, isApplicationWide, isProxied, type BeanModel, type Point, type Sharing } from './bean.js';
+import { describeBean, type Diagnostician } from './diagnosis.js';
+import { boundBeans } from './graph.js';
+import { narrow, type Resolver } from './resolver.js';
+
+/** What validation reads. */
+export interface Validation {
+  readonly discovered: Discovered;
+  readonly resolver: Resolver;
+  readonly diagnostician: Diagnostician;
+  /** The scopes that extensions have given a context. */
+  readonly contexts: ReadonlyMap<AnnotationType, unknown>;
+}
+
+const SHARING = new Map<AnnotationType, Sharing>([
+  [Dependent, 'dependent'],
+  [Singleton, 'singleton'],
+  [ApplicationScoped, 'application'],
+  [RequestScoped, 'contextual'],
+  [SessionScoped, 'contextual'],
+  [ConversationScoped, 'contextual'],
+]);
+const PRIMITIVES: readonly TypeRef[] = [String, Number, Boolean, BigInt];
+
+export function isBuiltInScope(scope: AnnotationType): boolean {
+  return SHARING.has(scope);
+}
+
+export function validate(beans: readonly BeanModel[], validation: Validation): void {
+  const { discovered, resolver, diagnostician } = validation;
+  const { doubts, tools } = discovered;
+  for (const bean of beans) checkScope(bean, validation);
+  const unresolved = beans.flatMap((bean) => bean.injectionPoints.filter((point) => !bindPoint(point, validation)));
+  for (const bean of beans) if (bean.mentions.length) bindMentions(bean, validation);
+
+  const askers = new Map<BeanModel, BeanModel>();
+  for (const bean of unresolved.length ? beans : []) {
+    for (const target of bean.injectionPoints.flatMap(({ binding }) => boundBeans(binding))) if (!askers.has(target)) askers.set(target, bean);
+  }
+  for (const point of unresolved) {
+    if (doubts.has('everything') || doubts.has(point.type)) continue;
+    const { code, message } = diagnostician.diagnose(point, describePoint(point));
+    tools.problems.error(code, message + pathTo(point.bean!, askers), point.origin);
+  }
+
+  for (const name of doubts.size ? [] : resolver.names()) {
+    const rivals = narrow(resolver.named(name));
+    if (rivals.length < 2) continue;
+    const message = `${rivals.length} beans have the name "${name}": ${listOf(rivals.map(describeBean))}. Give each its own, or take one away with without: [Named].`;
+    tools.problems.error('AMBIGUOUS', message, rivals.at(-1)!.origin);
+  }
+}
+
+function pathTo(bean: BeanModel, askers: ReadonlyMap<BeanModel, BeanModel>): string {
+  const path = [bean];
+  for (let asker; path.length < 10 && (asker = askers.get(path[0]!)) && !path.includes(asker); ) path.unshift(asker);
+  return path.length > 1 ? `\nDependency path: ${path.map(({ name }) => name).join(' -> ')}` : '';
+}
+
+function checkScope(bean: BeanModel, { discovered: { tools }, contexts }: Validation): void {
+  const { name, scope, types, origin } = bean;
+  const refuse = (message: string): void => tools.problems.error('DEFINITION', `${name} ${message}`, origin);
+  bean.sharing = SHARING.get(scope) ?? (tools.vocabulary.roleOf(scope) === 'scope' ? 'contextual' : 'contextual-direct');
+  if (!SHARING.has(scope) && !contexts.has(scope)) refuse(`is ${scope.name}, and no extension gives that scope a context. Call addContext in afterBeanDiscovery.`);
+  if (bean.eager && !isApplicationWide(bean)) refuse(`is Eager and ${scope.name}. Only an ApplicationScoped or Singleton bean can be created at start.`);
+  if (isProxied(bean) && types.some((type) => PRIMITIVES.includes(type) || kindOf(type) === 'enum')) {
+    refuse(`is ${scope.name}, and a ${tools.names.of(types[0]!)} cannot have a client proxy. Make it Dependent or Singleton.`);
+  }
+}
+
+/** Returns whether the point has its answer. */
+function bindPoint(point: Point, { resolver, discovered: { tools } }: Validation): boolean {
+  if (point.binding.kind === 'bean') return true; // An inline bean.
+  const bean = point.bean!;
+  const refuse = (message: string): void => tools.problems.error('DEFINITION', `${describePoint(point)} ${message}`, point.origin);
+  if (point.delegate) {
+    if (bean.kind !== 'decorator') refuse('is marked Delegate, and its class is no Decorator.');
+    point.binding = { kind: 'delegate' };
+    return true;
+  }
+  const binding = resolver.bind(point);
+  if (!binding) return point.optional && !resolver.matching(point).length;
+  point.binding = binding;
+  if (binding.kind === 'point' && (bean.scope !== Dependent || point.later)) {
+    refuse('injects its InjectionPoint. Only a Dependent bean has one, and only while it is created.');
+  }
+  if (binding.kind === 'metadata' && !bean.observers.some(({ method }) => method === point.member)) {
+    refuse('injects EventMetadata, which only an observer method can.');
+  }
+  return true;
+}
+
+function bindMentions({ mentions }: BeanModel, { resolver, discovered: { tools, doubts } }: Validation): void {
+  for (const mention of mentions) {
+    const { name, origin } = mention;
+    mention.bean = narrow(resolver.named(name))[0];
+    if (mention.bean || IMPLICIT_NAMES.includes(name) || doubts.size) continue;
+    tools.problems.error('EXPRESSION', unknownName(name, resolver), origin);
+  }
+}
+
+/** The message for a name that an expression cannot find. */
+export function unknownName(name: string, resolver: Resolver): string {
+  const hint = didYouMean(name, [...resolver.names(), ...IMPLICIT_NAMES]) || ' An expression sees beans that have Named, and env, props, profiles and file().';
+  return `No bean is named "${name}".${hint}`;
+}

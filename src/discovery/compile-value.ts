@@ -1,0 +1,228 @@
+// Turns what a file wrote into a recipe: placeholders filled, text converted, expressions parsed.
+import { namesUsedBy } from '../expression/syntax.js';
+import { Expression } from '../model/contracts.js';
+import { isObject, valueKey } from '../model/identity.js';
+import type { ScalarSpec, ValueSpec } from '../model/overlay.js';
+import { ClassType, Token, type TypeRef } from '../model/types.js';
+import { resolvePath } from '../overlay/paths.js';
+import { ContainerError, fault, originOf } from '../problems/errors.js';
+import type { Origin } from '../problems/origin.js';
+import { quote } from '../problems/print.js';
+import { isSecretName, MASK } from '../problems/secrets.js';
+import { collectionOf, convertText, convertValue, isScalarType, isUntyped, splitList } from '../values/convert.js';
+import { readValueFile } from '../values/implicit.js';
+import type { PropertyUse } from '../values/properties.js';
+import type { Recipe, TemplateRecipe } from '../values/recipe.js';
+import { looksLikeBoolean, looksLikeNumber, Unreadable } from '../values/scalars.js';
+import { isTemplate, originWithin, type ExpressionPart } from '../values/template.js';
+import { toAnnotation } from './annotations.js';
+import type { Blueprint, Need } from './definition.js';
+import { TYPE_OR_ANNOTATION } from './names.js';
+import type { MergeTools } from './patch.js';
+
+/** What values are compiled against, for a whole plan. */
+export interface ValueSettings {
+  readonly root: string;
+  readonly profiles: readonly string[];
+  /** A missing property or `file()` is a warning, as when checking without an environment's secrets. */
+  readonly allowMissing: boolean;
+  /** Receives the files that `file()` read, to be watched. */
+  readonly files: Set<string>;
+}
+
+/** Where a value goes. */
+export interface Place {
+  /** `Mailer.port`, for messages. */
+  readonly subject: string;
+  readonly type: TypeRef | undefined;
+  readonly secret: boolean;
+}
+
+/** Compiles the values of one field, parameter or producer. */
+export class ValueCompiler {
+  /** The placeholders that were filled. */
+  readonly uses: PropertyUse[] = [];
+  readonly #tools: MergeTools;
+  readonly #settings: ValueSettings;
+  readonly #inline: (spec: Extract<ValueSpec, { kind: 'bean' }>) => Blueprint;
+
+  constructor(tools: MergeTools, settings: ValueSettings, inline: (spec: Extract<ValueSpec, { kind: 'bean' }>) => Blueprint) {
+    this.#tools = tools;
+    this.#settings = settings;
+    this.#inline = inline;
+  }
+
+  /** A part that is at fault is filed, and stands as undefined. */
+  compile(spec: ValueSpec, place: Place): Recipe<Need> {
+    const { problems } = this.#tools;
+    if (place.secret && spec.kind === 'scalar' && !/^\$\{[\w.-]+\}$|^#\{file\('[^']*'\)\}$/.test(spec.text)) problems.secrets.addPlace(spec.origin);
+    try {
+      return this.#compile(spec, place);
+    } catch (error) {
+      if (!(error instanceof ContainerError)) throw error;
+      const origin = originOf(error) ?? spec.origin;
+      const isMissing = error.code === 'MISSING_PROPERTY' || error.code === 'FILE_NOT_FOUND';
+      if (isMissing && this.#settings.allowMissing) {
+        problems.warn(error.code, error.message, origin);
+        return { kind: 'constant', value: (spec as ScalarSpec).text, secret: place.secret };
+      }
+      // A message that repeats part of a secret's text would print it.
+      if (place.secret && error.code === 'EXPRESSION') {
+        problems.error(error.code, `${place.subject} has a \${ or #{ in it that is not a valid placeholder or expression. Write \${NAME:-default}, or \\\${ and \\#{ for the plain text.`, origin);
+      } else problems.add(error, spec.origin);
+      return { kind: 'constant', value: undefined };
+    }
+  }
+
+  #compile(spec: ValueSpec, place: Place): Recipe<Need> {
+    const { names, properties } = this.#tools;
+    const { origin } = spec;
+    switch (spec.kind) {
+      case 'scalar':
+        return this.#scalar(spec, place);
+      case 'constant':
+        return { kind: 'constant', value: isObject(spec.value) ? spec.value : this.#converted('The value', place, origin, () => convertValue(spec.value, place.type)), secret: place.secret };
+      case 'typed':
+        return this.compile(spec.value, { ...place, type: names.type(spec.type) });
+      case 'list':
+        return this.#list(spec, place);
+      case 'map':
+        return this.#map(spec, place);
+      case 'combine':
+        return this.#combine(spec, place);
+      case 'inject': {
+        const type = spec.type ? names.type(spec.type) : place.type;
+        if (!type || type === Object) throw fault('DEFINITION', `${place.subject}: the type to inject here is not declared. Name it: { $inject: Clock }.`, origin);
+        return { kind: 'inject', point: { type, annotations: spec.annotations.map((each) => toAnnotation(each, names, properties)), origin } };
+      }
+      case 'bean': {
+        const inline = this.#inline(spec);
+        return { kind: 'inject', point: { type: inline.definition.subject, annotations: [], origin, inline } };
+      }
+    }
+  }
+
+  #mismatch({ subject, type }: Place, found: string, origin: Origin): ContainerError {
+    const hint = type instanceof Token || isScalarType(type!) || collectionOf(type) ? '' : ' Use $bean or $inject.';
+    return fault('BAD_VALUE', `${subject} is of type ${this.#tools.names.of(type!)}, and is given ${found}.${hint} To change its type, add $type.`, origin);
+  }
+
+  #list({ items, lone, origin }: Extract<ValueSpec, { kind: 'list' }>, place: Place): Recipe<Need> {
+    const collection = collectionOf(place.type);
+    const isList = collection?.as === 'array' || collection?.as === 'set';
+    if (lone && !isList) return this.compile(items[0]!, place);
+    // One <value> that states a whole list's type is that list.
+    if (lone && items[0]!.kind === 'typed' && items[0]!.type.kind !== 'named' && !collectionOf(collection!.element)) return this.compile(items[0]!, place);
+    if (!isList && !isUntyped(place.type)) throw this.#mismatch(place, 'a list', origin);
+    const inner = { ...place, type: collection?.element };
+    return { kind: 'list', as: collection?.as === 'set' ? 'set' : 'array', items: items.map((item) => this.compile(item, inner)) };
+  }
+
+  #map({ entries, origin }: Extract<ValueSpec, { kind: 'map' }>, place: Place): Recipe<Need> {
+    const found = collectionOf(place.type);
+    const collection = found?.as === 'map' || found?.as === 'record' ? found : undefined;
+    if (!collection && !isUntyped(place.type)) throw this.#mismatch(place, 'a map', origin);
+    const keyPlace = { subject: `A key of ${place.subject}`, type: isUntyped(collection?.key) ? String : collection!.key, secret: false };
+    const seen = new Set<unknown>();
+    const compiled = entries.map(({ key, value }) => {
+      const name = key.kind === 'scalar' ? key.text : '?';
+      const keyRecipe = this.compile(key, keyPlace);
+      if (keyRecipe.kind === 'constant' && keyRecipe.value !== undefined && seen.size === seen.add(keyRecipe.value).size) {
+        throw fault('BAD_VALUE', `${place.subject} has the key ${quote(name)} twice. Keep one of them.`, key.origin);
+      }
+      const type = collection?.keys?.get(name) ?? collection?.element;
+      const secret = place.secret || this.#tools.problems.secrets.coversName(name);
+      return [keyRecipe, this.compile(value, { subject: `${place.subject}.${name}`, type, secret })] as const;
+    });
+    return { kind: 'map', as: collection?.as ?? 'record', entries: compiled };
+  }
+
+  #combine({ mode, value, origin }: Extract<ValueSpec, { kind: 'combine' }>, place: Place): Recipe<Need> {
+    const as = collectionOf(place.type)?.as;
+    const fits = mode === 'merge' ? as === 'map' || as === 'record' : as === 'array' || as === 'set';
+    if (!fits && !isUntyped(place.type)) throw this.#mismatch(place, `$${mode}, which is for ${mode === 'merge' ? 'maps' : 'lists'}`, origin);
+    const patch = this.compile(value, fits || mode === 'merge' ? place : { ...place, type: Array });
+    if (mode === 'merge' && (patch.kind === 'list' || (patch.kind === 'constant' && patch.value !== undefined && !isObject(patch.value)))) {
+      throw fault('BAD_VALUE', `${place.subject}: $merge takes a map.`, origin);
+    }
+    return { kind: 'combine', mode, base: undefined, patch, origin };
+  }
+
+  #scalar(spec: ScalarSpec, place: Place): Recipe<Need> {
+    const { properties, problems } = this.#tools;
+    const { text: written, origin } = spec;
+    if (!isTemplate(written) && place.type !== Expression) {
+      if (place.secret) problems.secrets.addValue(written);
+      return this.#text(written, spec.natural, place, origin);
+    }
+    const { parts, uses } = properties.expand(written, origin);
+    for (const use of uses) this.uses.push(use);
+    const secret = place.secret || uses.some(({ name }) => isSecretName(name));
+    if (place.secret) for (const part of parts) if (typeof part === 'string') problems.secrets.addValue(part);
+    if (place.type === Expression || parts.some((part) => typeof part !== 'string')) return this.#template(parts, { ...place, secret }, origin);
+    // A class that a hot-fix's property names is held to that hot-fix's policy.
+    const restricted = place.type === String ? undefined : uses.find((use) => (this.#tools.names.layerOf(use.origin)?.policy ?? 'code') !== 'code');
+    return this.#text(parts.join(''), /^\$\{.*\}$/s.test(written) ? 'unknown' : 'text', { ...place, secret }, restricted?.origin ?? origin);
+  }
+
+  #text(text: string, natural: ScalarSpec['natural'], place: Place, origin: Origin): Recipe<Need> {
+    const { names, problems } = this.#tools;
+    const { subject, secret } = place;
+    const type = isUntyped(place.type) ? { number: Number, boolean: Boolean, text: String, unknown: undefined }[natural] : place.type;
+    const shown = (): string => (secret ? MASK : quote(text));
+    if (type === String) return { kind: 'constant', value: text, secret };
+    if (!type) {
+      if (looksLikeNumber(text) || looksLikeBoolean(text)) {
+        const likely = looksLikeNumber(text) ? 'number' : 'boolean';
+        problems.warn('UNTYPED_VALUE', `${subject} has no known type, so ${shown()} stays text. Say which you mean with $type: ${likely} or $type: string (in XML, the type attribute).`, origin);
+      }
+      return { kind: 'constant', value: text, secret };
+    }
+    if (type === ClassType) return { kind: 'constant', value: names.resolve(names.parse(text, origin), TYPE_OR_ANNOTATION) };
+    const collection = collectionOf(type);
+    if (collection?.as === 'array' || collection?.as === 'set') {
+      const inner = { subject, secret, type: collection.element };
+      return { kind: 'list', as: collection.as, items: splitList(text).map((item) => this.#text(item, natural === 'text' ? 'unknown' : natural, inner, origin)) };
+    }
+    const value = this.#converted(shown, place, origin, () => convertText(text, type));
+    return isObject(value) && !(type instanceof Token && type.kind === 'enum') ? { kind: 'fresh', text, type, secret } : { kind: 'constant', value, secret };
+  }
+
+  #converted(shown: string | (() => string), { subject, secret }: Place, origin: Origin, convert: () => unknown): unknown {
+    try {
+      return convert();
+    } catch (error) {
+      if (!(error instanceof Unreadable)) throw error;
+      const why = secret ? error.message.replace(/\. (Write \d|Did you mean).*/, '.') : error.message;
+      throw fault('BAD_VALUE', `${subject}: ${typeof shown === 'string' ? shown : shown()} ${why}`, origin);
+    }
+  }
+
+  #template(parts: readonly (string | ExpressionPart)[], { type, secret }: Place, origin: Origin): TemplateRecipe {
+    const { properties, problems } = this.#tools;
+    const { root, profiles, files: watched } = this.#settings;
+    const files = new Map<string, string>();
+    const inputs: unknown[] = [];
+    let isSecret = secret;
+    for (const part of parts) {
+      if (typeof part === 'string') continue;
+      for (const { name, how, constant, at } of namesUsedBy(part.syntax)) {
+        if (name === 'file' && how === 'call') {
+          isSecret = true;
+          if (constant === undefined) continue;
+          const file = resolvePath(constant, part.origin.source?.directory ?? root, root);
+          watched.add(file);
+          files.set(file, readValueFile(file, constant, originWithin(part.origin, part.text, at, name.length)));
+          problems.secrets.addValue(files.get(file)!);
+        } else if (name === 'profiles') inputs.push(profiles);
+        else if (name === 'env' || name === 'props') {
+          const read = (key: string): string | undefined => (name === 'env' ? properties.env[key] : properties.get(key));
+          const keys = constant !== undefined ? [constant] : name === 'env' ? Object.keys(properties.env) : properties.names();
+          inputs.push(keys.map(read));
+          if (constant !== undefined && isSecretName(constant)) problems.secrets.addValue(read(constant) ?? '');
+        }
+      }
+    }
+    return { kind: 'template', parts, type, files, inputs: valueKey(inputs), secret: isSecret, origin };
+  }
+}

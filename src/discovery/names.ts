@@ -1,0 +1,286 @@
+import path from 'node:path';
+import { isAnnotation, isAnnotationType, type Annotation, type AnnotationType } from '../model/annotation.js';
+import { append, identityOf } from '../model/identity.js';
+import type { Filter, Name, TypeSpec } from '../model/overlay.js';
+import { composite, isType, settle, typeName, type Class, type TypeRef } from '../model/types.js';
+import type { Layer } from '../overlay/layers.js';
+import { nameText, parseName } from '../overlay/names.js';
+import { displayPath, isInside, isPath } from '../overlay/paths.js';
+import { forbidden } from '../overlay/policy.js';
+import { ContainerError, fault } from '../problems/errors.js';
+import { describeOrigin, type Origin, type Source } from '../problems/origin.js';
+import { listOf } from '../problems/print.js';
+import { closest, didYouMean } from '../problems/suggest.js';
+import { BUILT_IN_NAMES, JAVA_PACKAGE } from './built-in-names.js';
+import type { Catalog, Listing } from './catalog.js';
+import type { Exports, Location, Modules } from './modules.js';
+import { modulesUnder, type ScannedFile } from './scan.js';
+
+/** What a name is expected to be. */
+interface Kind<T> {
+  readonly noun: string;
+  accepts(value: unknown): value is T;
+}
+
+const isPlainFunction = (value: unknown): boolean => typeof value === 'function' && !isAnnotationType(value) && !isAnnotation(value);
+
+export const TYPE: Kind<TypeRef> = { noun: 'class or token', accepts: (value): value is TypeRef => isType(value) };
+export const CLASS: Kind<Class> = { noun: 'class', accepts: (value): value is Class => isPlainFunction(value) && isType(value) };
+export const FUNCTION: Kind<(...args: unknown[]) => unknown> = { noun: 'function', accepts: (value): value is () => unknown => isPlainFunction(value) };
+export const ANNOTATION: Kind<AnnotationType | Annotation> = {
+  noun: 'annotation',
+  accepts: (value) => isAnnotationType(value) || isAnnotation(value),
+};
+export const TYPE_OR_ANNOTATION: Kind<TypeRef | AnnotationType> = {
+  noun: 'class',
+  accepts: (value) => isType(value) || isAnnotationType(value),
+};
+
+/** A name that belongs to a module which is excluded, and so was never run. */
+export class ExcludedName extends ContainerError {
+  readonly #filter: Filter;
+
+  constructor(name: string, filter: Filter) {
+    super('UNKNOWN_TYPE', `${name} is in a module that ${describeOrigin(filter.origin)} excludes. Bring it in with "add", or narrow the filter.`);
+    this.#filter = filter;
+  }
+
+  get filter(): Filter {
+    return this.#filter;
+  }
+}
+
+/** What `Names` works over. */
+export interface NameSettings {
+  readonly root: string;
+  readonly catalog: Catalog;
+  readonly modules: Modules;
+  readonly layers: ReadonlyMap<Source | undefined, Layer>;
+  readonly hotfixFolders: readonly string[];
+}
+
+/** Resolves the names in overlays, and knows what each thing is called in messages. */
+export class Names {
+  readonly #settings: NameSettings;
+  /** What earlier entries named by module, which later ones may name plainly. */
+  readonly #introduced = new Map<string, Listing[]>();
+  readonly #known = new Map<unknown, { readonly name: string; readonly module: string | undefined }>();
+  readonly #folders = new Map<string, readonly string[]>();
+
+  constructor(settings: NameSettings) {
+    this.#settings = settings;
+  }
+
+  /** The name that something is exported or listed under. */
+  readonly knownAs = (value: unknown): string | undefined =>
+    this.#settings.catalog.listings.get(value)?.name ?? this.#known.get(value)?.name;
+
+  of(type: TypeRef): string {
+    return typeName(type, this.knownAs);
+  }
+
+  /** A text that stands for a class from plan to plan, also when a hot-fix module is imported anew. */
+  identity(type: TypeRef): string {
+    const known = this.#known.get(type);
+    const isHot = known?.module !== undefined && this.#settings.modules.hashes.has(known.module);
+    return isHot ? `${known.module}#${known.name}` : String(identityOf(type));
+  }
+
+  /** The layer that something was said in. */
+  layerOf(origin: Origin): Layer | undefined {
+    return this.#settings.layers.get(origin.source);
+  }
+
+  /** Reads a name out of a value, with the prefixes of its file. */
+  parse(text: string, origin: Origin): Name {
+    return parseName(text, origin, this.layerOf(origin)?.overlay.namespaces ?? new Map());
+  }
+
+  /** What a name stands for. `despiteExclusion` lets it import a module that is excluded. */
+  resolve<T>(name: Name, kind: Kind<T>, despiteExclusion = false): T {
+    const found = this.find(name, kind, despiteExclusion);
+    if (found !== undefined) return found;
+    throw fault('UNKNOWN_TYPE', this.#whyUnknown(name, kind), name.origin);
+  }
+
+  /** As `resolve`, with undefined for a name that is not known as such a thing. */
+  find<T>(name: Name, kind: Kind<T>, despiteExclusion = false): T | undefined {
+    const { local, namespace, given } = name;
+    const accept = (value: unknown): T | undefined => (kind.accepts(value) ? value : undefined);
+    if ('given' in name) return accept(given);
+    switch (namespace.kind) {
+      case 'built-in':
+        return accept(BUILT_IN_NAMES.get(local));
+      case 'app':
+        return this.#listed(name, kind, () => true, despiteExclusion) ?? accept(BUILT_IN_NAMES.get(local));
+      case 'packages':
+        for (const each of namespace.packages) {
+          const suffix = path.sep + each.replaceAll('.', path.sep);
+          const isIn = (file: ScannedFile | undefined): boolean => !!file && path.dirname(file.path).endsWith(suffix);
+          const found =
+            this.#settings.catalog.named(`${each}.${local}`).map(({ value }) => value).find(kind.accepts) ??
+            this.#listed(name, kind, isIn, despiteExclusion) ??
+            (JAVA_PACKAGE.test(each) ? BUILT_IN_NAMES.get(local) : undefined);
+          if (kind.accepts(found)) return found;
+        }
+        return undefined;
+      case 'modules':
+        for (const specifier of namespace.specifiers) {
+          const found = this.#exported(name, kind, this.#locate(specifier, name.origin), despiteExclusion);
+          if (found !== undefined) return found;
+        }
+        return undefined;
+    }
+  }
+
+  /** The type that a file's type stands for. `among` is what Seam's `<array>` and `<Instance>` leave to be found. */
+  type(spec: TypeSpec, among?: () => TypeRef): TypeRef {
+    if (spec.kind === 'named') return settle(this.resolve(spec.name, TYPE));
+    if (spec.kind === 'among-annotations') return among?.() ?? Object;
+    const label = `${spec.kind[0]!.toUpperCase()}${spec.kind.slice(1)}`;
+    return composite(spec.kind, label, ...(spec.args.map((arg) => this.type(arg, among)) as [TypeRef]));
+  }
+
+  /** Whether a class or a module can be had. A module is only looked for; `module#Export` is imported. */
+  isAvailable(text: string, origin: Origin): boolean {
+    if (/^[\w$.]+$|#./.test(text) && !isPath(text.includes('#') ? '' : text)) {
+      try {
+        const anything = { noun: '', accepts: (value: unknown): value is unknown => value !== undefined };
+        if (this.find(this.parse(text, origin), anything) !== undefined) return true;
+      } catch (error) {
+        if (!(error instanceof ContainerError) || error.code === 'FORBIDDEN' || this.#settings.modules.isWaiting(error)) throw error;
+        // Excluded and ambiguous classes are there all the same; one whose module fails is not.
+        return error.code === 'UNKNOWN_TYPE';
+      }
+    }
+    return !text.includes('#', 1) && this.#locate(text, origin).kind !== 'missing';
+  }
+
+  /** The known type whose name is closest, which is probably the one meant. */
+  likely(name: Name): TypeRef | undefined {
+    const { catalog } = this.#settings;
+    const value = catalog.named(closest(name.local, catalog.names()) ?? '')[0]?.value;
+    return isType(value) ? value : undefined;
+  }
+
+  #locate(specifier: string, origin: Origin): Location {
+    return this.#settings.modules.locate(specifier, origin.source?.directory ?? this.#settings.root);
+  }
+
+  #listed<T>(name: Name, kind: Kind<T>, isIn: (file: ScannedFile | undefined) => boolean, despiteExclusion: boolean): T | undefined {
+    const { catalog, modules, root } = this.#settings;
+    const { local, origin } = name;
+    const listed = catalog.named(local);
+    const introduced = this.#introduced.get(local);
+    const candidates = (introduced ? [...listed, ...introduced] : listed).filter(({ value, file }) => kind.accepts(value) && isIn(file));
+    const [first] = candidates;
+    if (first) {
+      if (candidates.every(({ value }) => value === first.value)) return first.value as T;
+      const kept = new Map(candidates.filter(({ value }) => !catalog.excludedClasses.has(value)).map((each) => [each.value, each]));
+      if (kept.size === 1) return [...kept.keys()][0] as T;
+      const places = [...new Map(candidates.map((each) => [each.value, each.file])).values()].map((file) =>
+        !file ? 'the classes option' : `${path.isAbsolute(file.path) ? `~/${displayPath(file.path, root)}` : file.path}#${local}`,
+      );
+      throw fault('UNKNOWN_TYPE', `The name "${local}" is ambiguous: it could be ${listOf(places, 'or')}. Write the one you mean.`, origin);
+    }
+    if (BUILT_IN_NAMES.has(local) && name.namespace.kind === 'app') return undefined;
+    for (const { file } of catalog.excludedModules.values()) {
+      if (isIn(file) && modules.text(file.path).exports.has(local)) {
+        return this.#exported(name, kind, { kind: 'file', id: file.path }, despiteExclusion);
+      }
+    }
+    return undefined;
+  }
+
+  #exported<T>(name: Name, kind: Kind<T>, location: Location, despiteExclusion: boolean): T | undefined {
+    const { catalog, modules } = this.#settings;
+    const { local, origin } = name;
+    const { id } = location;
+    if (location.kind === 'missing') return undefined;
+    if (location.kind === 'folder') {
+      for (const file of this.#modulesIn(id)) {
+        const inner = { kind: 'file', id: file } as const;
+        const shows = modules.peek(inner)?.has(local) || modules.text(file, this.#isHot(file, origin)).exports.has(local);
+        const found = shows ? this.#exported(name, kind, inner, despiteExclusion) : undefined;
+        if (found !== undefined) return found;
+      }
+      return undefined;
+    }
+
+    const excluded = catalog.excludedModules.get(id);
+    if (excluded && !despiteExclusion && !this.#introduced.get(local)?.some(({ file }) => file?.path === id)) {
+      if (local !== 'default' && !modules.text(id).exports.has(local)) return undefined;
+      throw new ExcludedName(local, excluded.filter);
+    }
+    const policy = this.layerOf(origin)?.policy ?? 'code';
+    const exports = policy === 'code' ? modules.open(location, this.#isHot(id, origin), origin) : modules.peek(location);
+    const value = exports && exportOf(exports, local);
+    if (policy !== 'code' && (!exports || (kind.accepts(value) && this.knownAs(value) === undefined))) {
+      throw fault('FORBIDDEN', forbidden(`names ${nameText(name)}, which no other layer does`, policy), origin);
+    }
+    if (!kind.accepts(value)) return undefined;
+    if (this.knownAs(value) === undefined) {
+      const known = local === 'default' ? (value as { name?: string }).name || local : local;
+      this.#known.set(value, { name: known, module: id });
+      append(this.#introduced, known, { value: value as object, name: known, file: { path: id, package: '' } });
+      if (excluded) catalog.excludedClasses.set(value, excluded.filter);
+    }
+    return value;
+  }
+
+  #modulesIn(folder: string): readonly string[] {
+    try {
+      return this.#folders.get(folder) ?? this.#folders.set(folder, modulesUnder(folder)).get(folder)!;
+    } catch {
+      return []; // It has gone, or cannot be listed: the name is reported as unknown.
+    }
+  }
+
+  /** Whether a module lies in a hot-fix folder, or beside the hot-fix that names it. */
+  #isHot(file: string, origin: Origin): boolean {
+    const isBesideFix = this.layerOf(origin)?.kind === 'hotfix' && path.dirname(file) === origin.source!.directory;
+    return isBesideFix || this.#settings.hotfixFolders.some((folder) => isInside(file, folder));
+  }
+
+  #whyUnknown(name: Name, kind: Kind<unknown>): string {
+    const { catalog, modules, root } = this.#settings;
+    const { local, namespace, origin } = name;
+    const other = this.find(name, { noun: '', accepts: (value): value is unknown => value !== undefined });
+    if (other !== undefined || 'given' in name) return `${local} is no ${kind.noun}, and one is needed here.`;
+
+    const builtIn = [...BUILT_IN_NAMES].filter(([, value]) => kind.accepts(value)).map(([key]) => key);
+    const listed = [...catalog.names(), ...this.#introduced.keys()];
+    if (namespace.kind === 'built-in') {
+      const hint = listed.includes(local) ? ' It is one of yours: give it a prefix that is bound to urn:app.' : didYouMean(local, builtIn);
+      return `There is no built-in ${kind.noun} "${local}".${hint}`;
+    }
+    if (namespace.kind === 'modules') {
+      const locations = namespace.specifiers.map((specifier) => this.#locate(specifier, origin));
+      const missing = locations.findIndex((location) => location.kind === 'missing');
+      if (missing !== -1) {
+        const specifier = namespace.specifiers[missing]!;
+        const where = isPath(specifier) ? `There is nothing at ${displayPath(locations[missing]!.id, root)}.` : 'Install the package, or start a path with ./ or ~/.';
+        return `The module "${specifier}" is not found, so neither is ${local}. ${where}`;
+      }
+      const offered = locations.flatMap((location) =>
+        location.kind === 'folder' ? this.#modulesIn(location.id).flatMap((file) => [...modules.text(file).exports]) : [...(modules.peek(location)?.keys() ?? [])],
+      );
+      const hint = didYouMean(local, offered) || (offered.length ? ` The exports are ${listOf(offered)}.` : '');
+      return `${listOf(namespace.specifiers, 'and')} has no export "${local}".${hint}`;
+    }
+    if (namespace.kind === 'packages') {
+      const elsewhere = catalog.named(local)[0]?.file;
+      const hint = elsewhere ? ` There is one in ${displayPath(elsewhere.path, root)}.` : didYouMean(local, listed);
+      const folders = namespace.packages.map((each) => each.replaceAll('.', '/'));
+      return `No scanned module in the folder ${listOf(folders, 'or')} exports "${local}".${hint}`;
+    }
+    const hint = didYouMean(local, [...listed, ...builtIn]) || ` Export it from a scanned module, or name its module: ./file.js#${local}.`;
+    return `There is no ${kind.noun} "${local}".${hint}`;
+  }
+}
+
+/** A default export also answers to its class's name. */
+function exportOf(exports: Exports, name: string): unknown {
+  const main = exports.get('default');
+  return exports.get(name) ?? (typeof main === 'function' && main.name === name ? main : undefined);
+}

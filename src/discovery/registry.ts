@@ -1,0 +1,60 @@
+import { append } from '../model/identity.js';
+import type { TypeRef } from '../model/types.js';
+import { producersOf, productTypes, typesOf, type Definition, type Member } from './definition.js';
+
+/** What an entry can be aimed at: a definition's own bean, or one of its producers. */
+export interface Target {
+  readonly definition: Definition;
+  readonly member?: Member | undefined;
+}
+
+/** The definitions so far, found by type or id without a search through all of them. */
+export class Registry {
+  readonly #byKey = new Map<string, Definition>();
+  // These two only grow. What they point to is checked when it is asked for.
+  readonly #byType = new Map<TypeRef, Set<string>>();
+  readonly #byId = new Map<string, string[]>();
+
+  all(): Definition[] {
+    return [...this.#byKey.values()];
+  }
+
+  get(key: string): Definition | undefined {
+    return this.#byKey.get(key);
+  }
+
+  put(definition: Definition): void {
+    const { key, id, type } = definition;
+    if (id !== undefined && this.#byKey.get(key)?.id !== id) append(this.#byId, id, key);
+    this.#byKey.set(key, definition);
+    for (const each of typesOf(definition)) this.#index(each, key);
+    for (const member of producersOf(type)) for (const each of productTypes(member)) this.#index(each, key);
+  }
+
+  delete(key: string): void {
+    this.#byKey.delete(key);
+  }
+
+  withId(id: string): Definition[] {
+    const definitions = [...new Set(this.#byId.get(id))].map((key) => this.#byKey.get(key));
+    return definitions.filter((definition): definition is Definition => definition?.id === id);
+  }
+
+  /** Every bean that has a type, producers included. */
+  ofType(type: TypeRef): Target[] {
+    const targets: Target[] = [];
+    for (const key of this.#byType.get(type) ?? []) {
+      const definition = this.#byKey.get(key);
+      if (!definition) continue;
+      if (typesOf(definition).includes(type)) targets.push({ definition });
+      for (const member of producersOf(definition.type)) if (productTypes(member).includes(type)) targets.push({ definition, member });
+    }
+    return targets;
+  }
+
+  #index(type: TypeRef, key: string): void {
+    const keys = this.#byType.get(type);
+    if (keys) keys.add(key);
+    else this.#byType.set(type, new Set<string>().add(key));
+  }
+}

@@ -1,0 +1,116 @@
+import { ContainerError, messageOf } from '../problems/errors.js';
+import { applyOperator, isEmpty, toBoolean, toNumber, toText } from './operators.js';
+import { admit, describe, readMethod, readProperty } from './sandbox.js';
+import { ExpressionError, type Syntax } from './syntax.js';
+
+/** What an expression can see. */
+export interface Surroundings {
+  /** The value of a name. Throws an `ExpressionError` when there is none. */
+  lookUp(name: string, at: number): unknown;
+  /** `file(path)`. */
+  readFile(path: string, at: number): string;
+}
+
+type Locals = ReadonlyMap<string, unknown>;
+
+/** Lambdas can call themselves, so one evaluation gets this many steps and no more. */
+const MOST_STEPS = 5_000_000;
+
+/** Interprets an expression. No JavaScript is ever made from it. */
+export function evaluate(syntax: Syntax, surroundings: Surroundings): unknown {
+  return new Evaluation(surroundings).enter(syntax, new Map());
+}
+
+class Evaluation {
+  readonly #surroundings: Surroundings;
+  #entries = 0;
+  #steps = 0;
+
+  constructor(surroundings: Surroundings) {
+    this.#surroundings = surroundings;
+  }
+
+  /** Evaluates the expression, or a lambda's body. A lambda that is called later gets steps of its own. */
+  enter(node: Syntax, locals: Locals): unknown {
+    if (this.#entries++ === 0) this.#steps = 0;
+    try {
+      return this.#value(node, locals);
+    } finally {
+      this.#entries--;
+    }
+  }
+
+  #value(node: Syntax, locals: Locals): unknown {
+    if (++this.#steps > MOST_STEPS) throw new ExpressionError('This expression takes too many steps.', node.at, { code: 'LIMIT' });
+    try {
+      return this.#compute(node, locals);
+    } catch (cause) {
+      if (cause instanceof ExpressionError || cause instanceof ContainerError) throw cause;
+      throw new ExpressionError(`It failed: ${messageOf(cause)}`, node.at, { cause });
+    }
+  }
+
+  #compute(node: Syntax, locals: Locals): unknown {
+    const value = (child: Syntax): unknown => this.#value(child, locals);
+    const { at } = node;
+    switch (node.kind) {
+      case 'literal':
+        return node.value;
+      case 'name':
+        return locals.has(node.name) ? locals.get(node.name) : admit(this.#surroundings.lookUp(node.name, at), at);
+      case 'member':
+        return readProperty(value(node.object), value(node.key), at);
+      case 'call':
+        return this.#call(node, locals);
+      case 'unary':
+        if (node.operator === 'empty') return isEmpty(value(node.operand));
+        return node.operator === '!' ? !toBoolean(value(node.operand), at) : -toNumber(value(node.operand), at) || 0;
+      case 'binary':
+        if (node.operator === '&&') return toBoolean(value(node.left), at) && toBoolean(value(node.right), at);
+        if (node.operator === '||') return toBoolean(value(node.left), at) || toBoolean(value(node.right), at);
+        if (node.operator === '?:') return value(node.left) ?? value(node.right);
+        return applyOperator(node.operator, value(node.left), value(node.right), at);
+      case 'choice':
+        return value(toBoolean(value(node.test), at) ? node.yes : node.no);
+      case 'list':
+        return node.items.map(value);
+      case 'set':
+        return new Set(node.items.map(value));
+      case 'map':
+        return Object.fromEntries(node.entries.map(([key, item]) => [toText(value(key)), value(item)]));
+      case 'lambda':
+        return (...args: unknown[]) => {
+          const bound = node.parameters.map((name, i) => [name, admit(args[i], at)] as const);
+          return this.enter(node.body, new Map([...locals, ...bound]));
+        };
+      case 'projection':
+        return this.#project(node, locals);
+    }
+  }
+
+  #call({ callee, args, at }: Extract<Syntax, { kind: 'call' }>, locals: Locals): unknown {
+    const values = (): unknown[] => args.map((arg) => this.#value(arg, locals));
+    if (callee.kind === 'name' && callee.name === 'file' && !locals.has('file')) {
+      const [path, ...rest] = values();
+      if (typeof path !== 'string' || rest.length) throw new ExpressionError('file() takes one path, as text.', at);
+      return this.#surroundings.readFile(path, callee.at);
+    }
+    if (callee.kind === 'member') {
+      const target = this.#value(callee.object, locals);
+      if (target === null) return null;
+      return admit(readMethod(target, this.#value(callee.key, locals), callee.at)(...values()), at);
+    }
+    const target = this.#value(callee, locals);
+    if (typeof target !== 'function') throw new ExpressionError(`${describe(target)} cannot be called.`, at);
+    return admit(target(...values()), at);
+  }
+
+  #project({ object, parameter, body, at }: Extract<Syntax, { kind: 'projection' }>, locals: Locals): unknown {
+    const items = this.#value(object, locals);
+    if (items === null) return null;
+    if (typeof items !== 'object' || !(Symbol.iterator in items)) {
+      throw new ExpressionError(`${describe(items)} is no list, so it cannot be projected.`, at);
+    }
+    return Array.from(items as Iterable<unknown>, (item) => this.#value(body, new Map(locals).set(parameter, admit(item, at))));
+  }
+}

@@ -1,0 +1,93 @@
+// Jakarta EL's operators and coercions, over JavaScript's values.
+import { isDeepStrictEqual } from 'node:util';
+import { describe } from './sandbox.js';
+import { ExpressionError, type BinaryOperator } from './syntax.js';
+
+const NUMERIC = /^\s*[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?\s*$/;
+
+function isNumeric(value: unknown): value is number | bigint {
+  return typeof value === 'number' || typeof value === 'bigint';
+}
+
+export function toNumber(value: unknown, at: number): number | bigint {
+  if (isNumeric(value)) return value;
+  if (value === null || value === '') return 0;
+  if (typeof value === 'string' && NUMERIC.test(value)) {
+    return /^\s*[+-]?\d+\s*$/.test(value) && !Number.isSafeInteger(Number(value)) ? BigInt(value) : Number(value);
+  }
+  const hint = typeof value === 'string' ? ' To join texts, write +=.' : '';
+  throw new ExpressionError(`${describe(value)} that is no number stands where a number is needed.${hint}`, at);
+}
+
+export function toBoolean(value: unknown, at: number): boolean {
+  if (typeof value === 'boolean') return value;
+  if (value === null) return false;
+  if (typeof value === 'string') return value.toLowerCase() === 'true';
+  throw new ExpressionError(`${describe(value)} stands where true or false is needed. Compare it, or test it with "empty".`, at);
+}
+
+export function toText(value: unknown): string {
+  if (value instanceof Date) return value.toISOString();
+  return value === null || value === undefined ? '' : String(value);
+}
+
+export function isEmpty(value: unknown): boolean {
+  if (value === null) return true;
+  if (typeof value === 'string' || Array.isArray(value)) return value.length === 0;
+  if (value instanceof Map || value instanceof Set) return value.size === 0;
+  return typeof value === 'object' && Object.getPrototypeOf(value) === Object.prototype && !Object.keys(value).length;
+}
+
+function areEqual(left: unknown, right: unknown, at: number): boolean {
+  if (left === right) return true;
+  if (left === null || right === null) return false;
+  if (isNumeric(left) || isNumeric(right)) return compare(left, right, at) === 0;
+  if (typeof left === 'boolean' || typeof right === 'boolean') return toBoolean(left, at) === toBoolean(right, at);
+  if (typeof left === 'string' || typeof right === 'string') return toText(left) === toText(right);
+  const isData = [Object, Array, Map, Set, Date].some((type) => Object.getPrototypeOf(left) === type.prototype);
+  return isData && isDeepStrictEqual(left, right);
+}
+
+/** Negative, zero or positive; NaN where the two have no order. */
+function compare(left: unknown, right: unknown, at: number): number {
+  const order = <T>(a: T, b: T): number => (a < b ? -1 : a > b ? 1 : a >= b ? 0 : NaN);
+  if (left === null || right === null) return left === right ? 0 : NaN;
+  if (isNumeric(left) || isNumeric(right)) return order(toNumber(left, at), toNumber(right, at));
+  if (typeof left === 'string' || typeof right === 'string') return order(toText(left), toText(right));
+  if ((left instanceof Date && right instanceof Date) || (typeof left === 'boolean' && typeof right === 'boolean')) {
+    return order(Number(left), Number(right));
+  }
+  throw new ExpressionError('Only numbers, texts and dates can be put in order.', at);
+}
+
+function calculate(operator: '+' | '-' | '*' | '%', left: number | bigint, right: number | bigint): number | bigint {
+  const isWhole = (value: number | bigint): boolean => typeof value === 'bigint' || Number.isInteger(value);
+  const big = (typeof left === 'bigint' || typeof right === 'bigint') && isWhole(left) && isWhole(right);
+  // Both are of one kind, which the operators take; the compiler cannot see that.
+  const [a, b] = [left, right].map((value) => (big ? BigInt(value) : Number(value))) as [number, number];
+  return operator === '+' ? a + b : operator === '-' ? a - b : operator === '*' ? a * b : a % b;
+}
+
+/** Applies an operator that needs both its operands. */
+export function applyOperator(operator: Exclude<BinaryOperator, '&&' | '||' | '?:'>, left: unknown, right: unknown, at: number): unknown {
+  switch (operator) {
+    case '==':
+      return areEqual(left, right, at);
+    case '!=':
+      return !areEqual(left, right, at);
+    case '<':
+      return compare(left, right, at) < 0;
+    case '>':
+      return compare(left, right, at) > 0;
+    case '<=':
+      return compare(left, right, at) <= 0;
+    case '>=':
+      return compare(left, right, at) >= 0;
+    case '+=':
+      return toText(left) + toText(right);
+    case '/':
+      return left === null && right === null ? 0 : Number(toNumber(left, at)) / Number(toNumber(right, at));
+    default:
+      return left === null && right === null ? 0 : calculate(operator, toNumber(left, at), toNumber(right, at));
+  }
+}

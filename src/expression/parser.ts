@@ -1,0 +1,187 @@
+import { LIMITS, TOO_DEEP } from '../problems/limits.js';
+import { lex, type Lexeme } from './lexer.js';
+import { isForbiddenKey } from './sandbox.js';
+import { ExpressionError, type BinaryOperator, type Syntax, type UnaryOperator } from './syntax.js';
+
+/** Jakarta EL's binary operators in both spellings, loosest first. */
+const LEVELS: readonly ReadonlyMap<string, BinaryOperator>[] = (
+  [
+    { '||': '||', or: '||' },
+    { '&&': '&&', and: '&&' },
+    { '==': '==', eq: '==', '!=': '!=', ne: '!=' },
+    { '<': '<', lt: '<', '>': '>', gt: '>', '<=': '<=', le: '<=', '>=': '>=', ge: '>=' },
+    { '+=': '+=' },
+    { '+': '+', '-': '-' },
+    { '*': '*', '/': '/', div: '/', '%': '%', mod: '%' },
+  ] as const
+).map((level) => new Map(Object.entries(level)));
+
+const UNARY = new Map<string, UnaryOperator>([['-', '-'], ['!', '!'], ['not', '!'], ['empty', 'empty']]);
+const CONSTANTS = new Map([['true', true], ['false', false], ['null', null]]);
+const RESERVED = new Set([...LEVELS.flatMap((level) => [...level.keys()]), ...UNARY.keys(), ...CONSTANTS.keys(), 'instanceof']);
+
+/** Parses the expression that starts at `start`, just after its `#{`. `end` is just after its `}`. */
+export function parseExpression(text: string, start: number): { syntax: Syntax; end: number } {
+  const lexemes = lex(text, start);
+  return { syntax: new Parser(lexemes).whole(), end: lexemes.at(-1)!.at + 1 };
+}
+
+class Parser {
+  readonly #lexemes: readonly Lexeme[];
+  #next = 0;
+  #depth = 0;
+
+  constructor(lexemes: readonly Lexeme[]) {
+    this.#lexemes = lexemes;
+  }
+
+  whole(): Syntax {
+    const syntax = this.#expression();
+    this.#expect('}');
+    return syntax;
+  }
+
+  #peek(ahead = 0): Lexeme {
+    return this.#lexemes[Math.min(this.#next + ahead, this.#lexemes.length - 1)]!;
+  }
+
+  #take(symbol: string): boolean {
+    const found = this.#peek().kind === 'symbol' && this.#peek().text === symbol;
+    if (found) this.#next++;
+    return found;
+  }
+
+  #expect(symbol: string): void {
+    if (!this.#take(symbol)) throw this.#expected(`"${symbol}"`);
+  }
+
+  #expected(what: string): ExpressionError {
+    const { at, text, kind } = this.#peek();
+    const found = this.#next >= this.#lexemes.length - 1 ? 'the end' : kind === 'literal' ? text : `"${text}"`;
+    return new ExpressionError(`Expected ${what}, and found ${found}.`, at);
+  }
+
+  #name(): string {
+    const { kind, text } = this.#peek();
+    if (kind !== 'word' || RESERVED.has(text)) throw this.#expected('a name');
+    this.#next++;
+    return text;
+  }
+
+  #nested(read: () => Syntax): Syntax {
+    if (++this.#depth > LIMITS.depth) throw new ExpressionError(TOO_DEEP, this.#peek().at, { code: 'LIMIT' });
+    const syntax = read();
+    this.#depth--;
+    return syntax;
+  }
+
+  #separated<T>(close: string, read: () => T): T[] {
+    const items: T[] = [];
+    if (this.#take(close)) return items;
+    do items.push(read());
+    while (this.#take(','));
+    this.#expect(close);
+    return items;
+  }
+
+  #expression(): Syntax {
+    return this.#nested(() => (this.#atLambda() ? this.#lambda() : this.#choice()));
+  }
+
+  #atLambda(): boolean {
+    if (this.#peek().text !== '(') return this.#peek(1).text === '->';
+    let ahead = 1;
+    while (this.#peek(ahead).kind === 'word' || this.#peek(ahead).text === ',') ahead++;
+    return this.#peek(ahead).text === ')' && this.#peek(ahead + 1).text === '->';
+  }
+
+  #lambda(): Syntax {
+    const { at } = this.#peek();
+    const parameters = this.#take('(') ? this.#separated(')', () => this.#name()) : [this.#name()];
+    this.#expect('->');
+    return { kind: 'lambda', at, parameters, body: this.#expression() };
+  }
+
+  #choice(): Syntax {
+    const test = this.#binary(0);
+    const { at } = this.#peek();
+    if (!this.#take('?')) return test;
+    if (this.#take(':')) return { kind: 'binary', at, operator: '?:', left: test, right: this.#expression() };
+    const yes = this.#expression();
+    this.#expect(':');
+    return { kind: 'choice', at, test, yes, no: this.#expression() };
+  }
+
+  #binary(level: number): Syntax {
+    const operators = LEVELS[level];
+    if (!operators) return this.#unary();
+    let left = this.#binary(level + 1);
+    for (let operator; (operator = operators.get(this.#peek().text)); ) {
+      const { at } = this.#lexemes[this.#next++]!;
+      left = { kind: 'binary', at, operator, left, right: this.#binary(level + 1) };
+    }
+    return left;
+  }
+
+  #unary(): Syntax {
+    const { at, text } = this.#peek();
+    const operator = UNARY.get(text);
+    if (!operator) return this.#postfix();
+    this.#next++;
+    return { kind: 'unary', at, operator, operand: this.#nested(() => this.#unary()) };
+  }
+
+  #postfix(): Syntax {
+    for (let object = this.#primary(); ; ) {
+      const { at } = this.#peek();
+      if (this.#take('(')) object = { kind: 'call', at, callee: object, args: this.#separated(')', () => this.#expression()) };
+      else if (this.#take('[')) {
+        object = member(object, this.#expression());
+        this.#expect(']');
+      } else if (!this.#take('.')) return object;
+      else if (this.#take('{')) {
+        const parameter = this.#name();
+        this.#expect('|');
+        object = { kind: 'projection', at, object, parameter, body: this.#expression() };
+        this.#expect('}');
+      } else {
+        const key = this.#peek();
+        if (key.kind !== 'word') throw this.#expected('a property name');
+        this.#next++;
+        object = member(object, { kind: 'literal', at: key.at, value: key.text });
+      }
+    }
+  }
+
+  #primary(): Syntax {
+    const lexeme = this.#peek();
+    const { at, text } = lexeme;
+    if (lexeme.kind === 'literal' || CONSTANTS.has(text)) {
+      this.#next++;
+      return { kind: 'literal', at, value: lexeme.kind === 'literal' ? lexeme.value : CONSTANTS.get(text)! };
+    }
+    if (this.#take('[')) return { kind: 'list', at, items: this.#separated(']', () => this.#expression()) };
+    if (this.#take('{')) return this.#setOrMap(at);
+    if (this.#take('(')) {
+      const inner = this.#expression();
+      this.#expect(')');
+      return inner;
+    }
+    if (lexeme.kind !== 'word' || RESERVED.has(text)) throw this.#expected('a value');
+    return { kind: 'name', at, name: this.#name() };
+  }
+
+  #setOrMap(at: number): Syntax {
+    const items = this.#separated('}', () => [this.#expression(), this.#take(':') ? this.#expression() : undefined] as const);
+    if (items.every(([, value]) => value)) return { kind: 'map', at, entries: items as [Syntax, Syntax][] };
+    if (items.some(([, value]) => value)) throw new ExpressionError('Give every key of this map a value, or none for a set.', at);
+    return { kind: 'set', at, items: items.map(([item]) => item) };
+  }
+}
+
+function member(object: Syntax, key: Syntax): Syntax {
+  if (key.kind === 'literal' && isForbiddenKey(String(key.value))) {
+    throw new ExpressionError(`An expression may not reach "${key.value}".`, key.at);
+  }
+  return { kind: 'member', at: key.at, object, key };
+}

@@ -1,0 +1,88 @@
+/** A parsed expression. `at` is its offset in the text that it was parsed from. */
+export type Syntax = { readonly at: number } & (
+  | { readonly kind: 'literal'; readonly value: string | number | bigint | boolean | null }
+  | { readonly kind: 'name'; readonly name: string }
+  | { readonly kind: 'member'; readonly object: Syntax; readonly key: Syntax }
+  | { readonly kind: 'call'; readonly callee: Syntax; readonly args: readonly Syntax[] }
+  | { readonly kind: 'unary'; readonly operator: UnaryOperator; readonly operand: Syntax }
+  | { readonly kind: 'binary'; readonly operator: BinaryOperator; readonly left: Syntax; readonly right: Syntax }
+  | { readonly kind: 'choice'; readonly test: Syntax; readonly yes: Syntax; readonly no: Syntax }
+  | { readonly kind: 'list' | 'set'; readonly items: readonly Syntax[] }
+  | { readonly kind: 'map'; readonly entries: readonly (readonly [Syntax, Syntax])[] }
+  | { readonly kind: 'lambda'; readonly parameters: readonly string[]; readonly body: Syntax }
+  | { readonly kind: 'projection'; readonly object: Syntax; readonly parameter: string; readonly body: Syntax }
+);
+
+export type UnaryOperator = '-' | '!' | 'empty';
+export type BinaryOperator = '||' | '&&' | '?:' | '==' | '!=' | '<' | '>' | '<=' | '>=' | '+=' | '+' | '-' | '*' | '/' | '%';
+
+/** A mistake in an expression, at an offset in its text. */
+export class ExpressionError extends Error {
+  readonly at: number;
+  readonly code: 'EXPRESSION' | 'LIMIT';
+
+  constructor(message: string, at: number, options: ErrorOptions & { code?: 'LIMIT' } = {}) {
+    super(message, options);
+    this.at = at;
+    this.code = options.code ?? 'EXPRESSION';
+  }
+}
+
+/** One use of a name that no lambda binds. */
+export interface NameUse {
+  readonly name: string;
+  readonly at: number;
+  /** `value`: passed along. `read`: something is read from it or called on it. `call`: it is called. */
+  readonly how: 'value' | 'read' | 'call';
+  /** The key that is read, or the first argument of the call, when it is written as a text. */
+  readonly constant: string | undefined;
+  /** Inside a lambda, so it may be evaluated long after the rest. */
+  readonly deferred: boolean;
+}
+
+/** The names that an expression takes from outside. */
+export function namesUsedBy(root: Syntax): NameUse[] {
+  const uses: NameUse[] = [];
+  const textOf = (node: Syntax | undefined): string | undefined =>
+    node?.kind === 'literal' && typeof node.value === 'string' ? node.value : undefined;
+
+  const visit = (node: Syntax, bound: readonly string[], deferred: boolean, how: NameUse['how'] = 'value', constant?: string): void => {
+    const within = (...children: readonly Syntax[]): void => children.forEach((child) => visit(child, bound, deferred));
+    switch (node.kind) {
+      case 'literal':
+        return;
+      case 'name':
+        if (!bound.includes(node.name)) uses.push({ name: node.name, at: node.at, how, constant, deferred });
+        return;
+      case 'member':
+        visit(node.object, bound, deferred, 'read', textOf(node.key));
+        return within(node.key);
+      case 'call':
+        visit(node.callee, bound, deferred, 'call', textOf(node.args[0]));
+        // A lambda that is handed to a method is taken to run at once, as with `map`.
+        for (const arg of node.args) {
+          if (arg.kind === 'lambda') visit(arg.body, [...bound, ...arg.parameters], deferred);
+          else within(arg);
+        }
+        return;
+      case 'unary':
+        return within(node.operand);
+      case 'binary':
+        return within(node.left, node.right);
+      case 'choice':
+        return within(node.test, node.yes, node.no);
+      case 'list':
+      case 'set':
+        return within(...node.items);
+      case 'map':
+        return within(...node.entries.flat());
+      case 'lambda':
+        return visit(node.body, [...bound, ...node.parameters], true);
+      case 'projection':
+        visit(node.object, bound, deferred, 'read');
+        return visit(node.body, [...bound, node.parameter], deferred);
+    }
+  };
+  visit(root, [], false);
+  return uses;
+}

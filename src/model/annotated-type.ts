@@ -1,0 +1,111 @@
+import type { Fact, Origin } from '../problems/origin.js';
+import type { Annotation, AnnotationType } from './annotation.js';
+import type { CallSpec, ValueSpec } from './overlay.js';
+import type { Class, TypeRef } from './types.js';
+
+/** Reaches a member that has no public name: a `#private` one, or one under a symbol. */
+export interface Access {
+  get(instance: object): unknown;
+  set?(instance: object, value: unknown): void;
+}
+
+/** Anything that carries annotations. */
+export interface Annotated {
+  readonly annotations: readonly Fact<Annotation>[];
+  readonly origin: Origin;
+}
+
+/** How a field or a parameter is filled: with a value, or by injection. One replaces the other. */
+export type Setting =
+  | { readonly kind: 'value'; readonly spec: ValueSpec }
+  | { readonly kind: 'injection'; readonly type: TypeRef | undefined };
+
+/** A field or a parameter. */
+export interface Slot extends Annotated {
+  readonly type: TypeRef | undefined;
+  readonly setting?: Fact<Setting> | undefined;
+}
+
+interface Member {
+  readonly name: string;
+  readonly static?: boolean | undefined;
+  readonly access?: Access | undefined;
+  /** For a producer: what overlays lay over each of its products. */
+  readonly product?: AnnotatedType | undefined;
+}
+
+export interface AnnotatedField extends Slot, Member {
+  /** The class's source could not be read, so the first instance must show that the field exists. */
+  readonly unconfirmed?: boolean | undefined;
+}
+
+export interface AnnotatedMethod extends Annotated, Member {
+  /** Its result. */
+  readonly type: TypeRef | undefined;
+  readonly parameters: readonly Slot[];
+}
+
+/** A class as the container sees it: its decorators, and whatever was laid over them. */
+export interface AnnotatedType extends Annotated {
+  /** Undefined for a product whose type is a token. */
+  readonly class: Class | undefined;
+  readonly implements: readonly TypeRef[];
+  /** Undefined when nothing was said of the constructor. */
+  readonly parameters: readonly Slot[] | undefined;
+  /** Superclasses' members first. */
+  readonly fields: ReadonlyMap<string, AnnotatedField>;
+  readonly methods: ReadonlyMap<string, AnnotatedMethod>;
+  readonly calls: readonly CallSpec[];
+}
+
+/** Shared by every type that has no fields, or no methods. */
+export const NO_MEMBERS: ReadonlyMap<string, never> = new Map<string, never>();
+
+/** A type of which nothing has been said. */
+export function blankType(type: Class | undefined, origin: Origin): AnnotatedType {
+  return {
+    class: type,
+    origin,
+    annotations: [],
+    implements: [],
+    parameters: undefined,
+    fields: NO_MEMBERS,
+    methods: NO_MEMBERS,
+    calls: [],
+  };
+}
+
+/** The fact that gave an element an annotation of this type. */
+export function factOf(element: Annotated, type: AnnotationType): Fact<Annotation> | undefined {
+  for (const fact of element.annotations) if (fact.value.type === type) return fact;
+  return undefined;
+}
+
+export function has(element: Annotated, type: AnnotationType): boolean {
+  return factOf(element, type) !== undefined;
+}
+
+/** The members of an element's annotation of this type. */
+export function membersOf<M>(element: Annotated, type: AnnotationType<never, M>): M | undefined {
+  return factOf(element, type as AnnotationType)?.value.members as M | undefined;
+}
+
+export function annotationsOf(element: Annotated): Annotation[] {
+  return element.annotations.map(({ value }) => value);
+}
+
+/** The annotations with one more, which takes the place of any that it competes with. */
+export function withAnnotation(
+  annotations: readonly Fact<Annotation>[],
+  value: Annotation,
+  origin: Origin,
+  competes: (a: AnnotationType, b: AnnotationType) => boolean,
+): Fact<Annotation>[] {
+  const overrode = annotations.find((fact) => competes(fact.value.type, value.type));
+  return [...annotations.filter((fact) => !competes(fact.value.type, value.type)), { value, origin, overrode }];
+}
+
+/** The annotations without those of this type. */
+export function withoutAnnotation(annotations: readonly Fact<Annotation>[], type: AnnotationType): Fact<Annotation>[] {
+  return annotations.filter((fact) => fact.value.type !== type);
+}

@@ -1,0 +1,227 @@
+// The one model that XML, YAML, JSON and objects are read into. Nothing in it is resolved or evaluated.
+import type { Origin, Source } from '../problems/origin.js';
+
+/** Where a name is looked for. */
+export type Namespace =
+  | { readonly kind: 'built-in' }
+  | { readonly kind: 'app' }
+  | { readonly kind: 'modules'; readonly specifiers: readonly string[] }
+  | { readonly kind: 'packages'; readonly packages: readonly string[] };
+
+/** The name of a class, token, annotation type or function. */
+export interface Name {
+  readonly local: string;
+  readonly namespace: Namespace;
+  readonly origin: Origin;
+  /** In an overlay object, the thing itself. */
+  readonly given?: unknown;
+}
+
+/** A type as a file writes it. */
+export type TypeSpec =
+  | { readonly kind: 'named'; readonly name: Name }
+  | {
+      readonly kind: 'array' | 'set' | 'map' | 'record' | 'instance' | 'event' | 'all';
+      readonly args: readonly TypeSpec[];
+    }
+  /** Whichever of the slot's "annotations" turns out to be a type, as in Seam's `<array>`; else the declared one. */
+  | { readonly kind: 'among-annotations' };
+
+export interface AnnotationSpec {
+  readonly name: Name;
+  /** By member name. A value given without a name is under `value`. */
+  readonly members: readonly MapEntry[];
+  /** The qualifiers of `Observes`, `ObservesAsync` and `Disposes`. */
+  readonly qualifiers: readonly AnnotationSpec[];
+}
+
+export interface MapEntry {
+  readonly key: ValueSpec;
+  readonly value: ValueSpec;
+}
+
+export type CombineMode = 'append' | 'prepend' | 'merge';
+
+/** Text, with its placeholders and expressions as written. */
+export interface ScalarSpec {
+  readonly kind: 'scalar';
+  readonly text: string;
+  /** What it is when no type is known. `unknown` stays text, with a warning if it looks like something else. */
+  readonly natural: 'text' | 'number' | 'boolean' | 'unknown';
+  readonly origin: Origin;
+}
+
+export type ValueSpec =
+  | ScalarSpec
+  /** `null`, or in an overlay object any value that is not data. */
+  | { readonly kind: 'constant'; readonly value: unknown; readonly origin: Origin }
+  /** `lone`: one XML `<value>`, which is a list only where a list is expected. */
+  | { readonly kind: 'list'; readonly items: readonly ValueSpec[]; readonly lone?: boolean; readonly origin: Origin }
+  | { readonly kind: 'map'; readonly entries: readonly MapEntry[]; readonly origin: Origin }
+  | { readonly kind: 'typed'; readonly type: TypeSpec; readonly value: ValueSpec; readonly origin: Origin }
+  | { readonly kind: 'combine'; readonly mode: CombineMode; readonly value: ValueSpec; readonly origin: Origin }
+  | {
+      readonly kind: 'inject';
+      readonly type: TypeSpec | undefined;
+      readonly annotations: readonly AnnotationSpec[];
+      readonly origin: Origin;
+    }
+  | {
+      readonly kind: 'bean';
+      readonly class: Name;
+      /** Whether the class's decorators are read. */
+      readonly decorators: boolean;
+      readonly patch: PatchSpec;
+      readonly origin: Origin;
+    };
+
+/** What an entry says of a field or a parameter. */
+export interface SlotSpec {
+  readonly origin: Origin;
+  readonly annotations: readonly AnnotationSpec[];
+  readonly without: readonly Name[];
+  /** A field's type, or a method's result. */
+  readonly type?: TypeSpec | undefined;
+  /** Never `inject` or `typed` at the top: those are said by `inject` and `type`. */
+  readonly value?: ValueSpec | undefined;
+  readonly inject?: boolean | undefined;
+}
+
+/** What an entry says of a field or a method. */
+export interface MemberSpec extends SlotSpec {
+  readonly name: string;
+  /** XML writes fields and methods alike; for `either`, the class decides. */
+  readonly kind: 'field' | 'method' | 'either';
+  readonly parameters?: readonly SlotSpec[] | undefined;
+  /** The field is made although the class does not show it. */
+  readonly create?: boolean | undefined;
+  /** The same XML element read as an annotation, which it is if its name is one. */
+  readonly orAnnotation?: AnnotationSpec | undefined;
+}
+
+export interface CallSpec {
+  readonly method: string;
+  readonly args: readonly ValueSpec[];
+  readonly origin: Origin;
+}
+
+/** What an entry or an inline bean lays over a class. */
+export interface PatchSpec {
+  readonly annotations: readonly AnnotationSpec[];
+  readonly without: readonly Name[];
+  readonly parameters?: readonly SlotSpec[] | undefined;
+  readonly members: readonly MemberSpec[];
+  readonly calls: readonly CallSpec[];
+}
+
+export type Condition =
+  | { readonly kind: 'all'; readonly conditions: readonly Condition[] }
+  | { readonly kind: 'not'; readonly condition: Condition }
+  | { readonly kind: 'profile'; readonly profiles: readonly string[] }
+  | { readonly kind: 'property'; readonly name: string; readonly equals: string | undefined; readonly origin: Origin }
+  | { readonly kind: 'enabled'; readonly name: string; readonly origin: Origin }
+  | { readonly kind: 'available'; readonly text: string; readonly origin: Origin }
+  | { readonly kind: 'expression'; readonly text: string; readonly origin: Origin };
+
+export type Action = 'add' | 'modify' | 'replace' | 'remove' | 'produce';
+
+/** A piece of text and where it stands. */
+export interface Word {
+  readonly text: string;
+  readonly origin: Origin;
+}
+
+export interface Entry extends PatchSpec {
+  readonly action: Action;
+  readonly subject: TypeSpec;
+  readonly origin: Origin;
+  readonly id?: Word | undefined;
+  readonly target?: Word | undefined;
+  readonly when?: Condition | undefined;
+  readonly with?: Name | undefined;
+  readonly value?: ValueSpec | undefined;
+  readonly factory?: Name | undefined;
+  readonly dispose?: Word | undefined;
+}
+
+export interface ImportSpec {
+  readonly file: Word;
+  readonly optional: boolean;
+}
+
+export interface Filter {
+  /** `name`: a dotted name with wildcards. `path`: a glob. `pattern`: a regular expression over dotted names. */
+  readonly by: 'name' | 'path' | 'pattern';
+  readonly text: string;
+  readonly when?: Condition | undefined;
+  readonly origin: Origin;
+}
+
+/** Which scanned classes are beans: those with a scope or stereotype, all of them, or none. */
+export type DiscoveryMode = 'annotated' | 'all' | 'none';
+
+export interface ScanSpec {
+  readonly include: readonly Word[];
+  readonly mode?: DiscoveryMode | undefined;
+  readonly exclude: readonly Filter[];
+  /** When there are any, only what matches one is discovered. */
+  readonly only: readonly Filter[];
+}
+
+/** Gives an annotation type a role. */
+export interface RoleSpec {
+  readonly name: Name;
+  readonly role: 'qualifier' | 'binding' | 'stereotype';
+  readonly meta: readonly AnnotationSpec[];
+}
+
+export interface Overlay {
+  readonly source: Source;
+  readonly namespaces: ReadonlyMap<string, Namespace>;
+  readonly imports: readonly ImportSpec[];
+  readonly properties: ReadonlyMap<string, Word>;
+  readonly scan: ScanSpec;
+  readonly alternatives: readonly Name[];
+  readonly interceptors: readonly Name[];
+  readonly decorators: readonly Name[];
+  readonly roles: readonly RoleSpec[];
+  readonly entries: readonly Entry[];
+  /** Seam's rule: a repeated `modify` or `replace` of a class makes another bean, even without an id. */
+  readonly repeatsMakeBeans: boolean;
+}
+
+/** Shared by everything that has nothing to list. */
+export const NONE: readonly never[] = Object.freeze([]);
+
+/** An overlay that says nothing. */
+export function emptyOverlay(source: Source): Overlay {
+  return {
+    source,
+    namespaces: new Map(),
+    imports: NONE,
+    properties: new Map(),
+    scan: { include: NONE, exclude: NONE, only: NONE },
+    alternatives: NONE,
+    interceptors: NONE,
+    decorators: NONE,
+    roles: NONE,
+    entries: NONE,
+    repeatsMakeBeans: false,
+  };
+}
+
+/** A value and every value inside it, inline beans included. */
+export function* valuesWithin(value: ValueSpec): Iterable<ValueSpec> {
+  yield value;
+  if (value.kind === 'list') for (const item of value.items) yield* valuesWithin(item);
+  else if (value.kind === 'map') for (const entry of value.entries) yield* [...valuesWithin(entry.key), ...valuesWithin(entry.value)];
+  else if (value.kind === 'typed' || value.kind === 'combine') yield* valuesWithin(value.value);
+  else if (value.kind === 'bean') yield* valuesOfPatch(value.patch);
+}
+
+/** Every value that a patch gives to a field, a parameter or a call, at any depth. */
+export function* valuesOfPatch(patch: PatchSpec): Iterable<ValueSpec> {
+  const slots = [...(patch.parameters ?? []), ...patch.members.flatMap((member) => [member, ...(member.parameters ?? [])])];
+  for (const { value } of slots) if (value) yield* valuesWithin(value);
+  for (const call of patch.calls) for (const arg of call.args) yield* valuesWithin(arg);
+}

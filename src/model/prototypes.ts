@@ -1,0 +1,43 @@
+import type { Class } from './types.js';
+
+/** A method, called with any receiver and arguments. */
+export type Method = (this: unknown, ...args: unknown[]) => unknown;
+
+/** How an object or its prototypes define a key. `Object.prototype` does not count. */
+export function describeProperty(start: object | undefined, key: PropertyKey): PropertyDescriptor | undefined {
+  for (let at: unknown = start; at && at !== Object.prototype; at = Object.getPrototypeOf(at)) {
+    const descriptor = Object.getOwnPropertyDescriptor(at, key);
+    if (descriptor) return descriptor;
+  }
+  return undefined;
+}
+
+/** The method of this name on a class's prototype. No getter is run. */
+export function methodOf(type: Class | undefined, name: PropertyKey): Method | undefined {
+  const value: unknown = name === 'constructor' ? undefined : describeProperty(type?.prototype, name)?.value;
+  return typeof value === 'function' ? (value as Method) : undefined;
+}
+
+/** The names that a class's prototypes define, nearest first. */
+export function prototypeNames(type: Class | undefined): string[] {
+  const names = new Set<string>();
+  for (let at: unknown = type?.prototype; at && at !== Object.prototype; at = Object.getPrototypeOf(at)) {
+    for (const name of Object.getOwnPropertyNames(at)) names.add(name);
+  }
+  names.delete('constructor');
+  return [...names];
+}
+
+export function methodNames(type: Class | undefined): string[] {
+  return prototypeNames(type).filter((name) => methodOf(type, name));
+}
+
+/** `setPort` for `port`. */
+export function setterName(field: string): string {
+  return `set${field.charAt(0).toUpperCase()}${field.slice(1)}`;
+}
+
+/** Whether a function was declared `async`. */
+export function isAsyncFunction(value: unknown): boolean {
+  return typeof value === 'function' && (value as { [Symbol.toStringTag]?: string })[Symbol.toStringTag] === 'AsyncFunction';
+}

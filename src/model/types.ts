@@ -1,0 +1,201 @@
+import { valueKey } from './identity.js';
+
+/** A class, abstract or not. */
+export type Class<T = unknown> = abstract new (...args: never[]) => T;
+
+type TokenKind =
+  | 'token'
+  | 'array'
+  | 'set'
+  | 'map'
+  | 'record'
+  | 'enum'
+  | 'instance'
+  | 'event'
+  | 'all'
+  | 'forward'
+  | 'text';
+
+interface TokenDetails {
+  /** An enum's members, by name. */
+  readonly members?: Readonly<Record<string, unknown>>;
+  /** For a record read off an object literal: the type of each key that it has. */
+  readonly keys?: ReadonlyMap<string, TypeRef>;
+  readonly target?: () => TypeRef;
+}
+
+declare const valueType: unique symbol;
+
+/** A type that is not a class: an interface's stand-in, a collection, an enum. Compare tokens with `===`. */
+export class Token<T = unknown> {
+  declare readonly [valueType]: T;
+  readonly name: string;
+  /** @internal */
+  readonly kind: TokenKind;
+  /** @internal */
+  readonly args: readonly TypeRef[];
+  /** @internal */
+  readonly details: TokenDetails;
+
+  /** @internal */
+  constructor(kind: TokenKind, name: string, args: readonly TypeRef[] = [], details: TokenDetails = {}) {
+    this.name = name;
+    this.kind = kind;
+    this.args = args;
+    this.details = details;
+  }
+
+  toString(): string {
+    return typeName(this);
+  }
+}
+
+/** Anything that can be injected, produced or converted to. */
+export type TypeRef<T = unknown> = Class<T> | Token<T> | BigIntConstructor;
+
+/** The values of a type: `string` for `String`, `T` for `Token<T>`, the instances of a class. */
+export type ValueOf<K> = K extends StringConstructor
+  ? string
+  : K extends NumberConstructor
+    ? number
+    : K extends BooleanConstructor
+      ? boolean
+      : K extends BigIntConstructor
+        ? bigint
+        : K extends Token<infer T>
+          ? T
+          : K extends Class<infer T>
+            ? T
+            : unknown;
+
+/** Whether a value can stand as a type. */
+export function isType(value: unknown): value is TypeRef {
+  return value instanceof Token || (typeof value === 'function' && value.prototype !== undefined);
+}
+
+/** Refuses a non-type early, since the usual cause, a circular import, is hard to see later. */
+export function requireType(value: unknown, user: string): TypeRef {
+  if (isType(value)) return value;
+  const hint = value === undefined ? ' If the class is declared later or imported in a circle, write forward(() => TheClass).' : '';
+  throw new TypeError(`${user} needs a class or a token, and got ${value === null ? 'null' : typeof value}.${hint}`);
+}
+
+/** Stands for an interface, which has no value at run time: `const Store = token<Store>('Store')`. */
+export function token<T = unknown>(name: string): Token<T> {
+  if (typeof name !== 'string' || !name) throw new TypeError('token() needs a name.');
+  return new Token('token', name);
+}
+
+const composites = new WeakMap<TypeRef, WeakMap<TypeRef, Map<TokenKind, Token>>>();
+
+/** The one token of this kind over these types. */
+export function composite<T>(kind: TokenKind, name: string, ...args: [TypeRef] | [TypeRef, TypeRef]): Token<T> {
+  for (const arg of args) requireType(arg, `${name}<…>`);
+  const [first, second = first] = args;
+  const bySecond = composites.get(first) ?? composites.set(first, new WeakMap()).get(first)!;
+  const byKind = bySecond.get(second) ?? bySecond.set(second, new Map()).get(second)!;
+  return (byKind.get(kind) ?? byKind.set(kind, new Token(kind, name, args)).get(kind)) as Token<T>;
+}
+
+/** An array of `T`. */
+export function arrayOf<K extends TypeRef>(element: K): Token<ValueOf<K>[]> {
+  return composite('array', 'Array', element);
+}
+
+/** A `Set` of `T`. */
+export function setOf<K extends TypeRef>(element: K): Token<Set<ValueOf<K>>> {
+  return composite('set', 'Set', element);
+}
+
+/** A `Map` from `K` to `V`. */
+export function mapOf<K extends TypeRef, V extends TypeRef>(key: K, value: V): Token<Map<ValueOf<K>, ValueOf<V>>> {
+  return composite('map', 'Map', key, value);
+}
+
+/** A plain object whose values are `V`. */
+export function recordOf<V extends TypeRef>(value: V): Token<Record<string, ValueOf<V>>> {
+  return composite('record', 'Record', value);
+}
+
+/** Every bean that matches, as an array: lowest `Priority` first, and those without one last. */
+export function allOf<K extends TypeRef>(type: K): Token<ValueOf<K>[]> {
+  return composite('all', 'All', type);
+}
+
+const enums = new WeakMap<object, Token>();
+
+/** A TypeScript enum, or any object of constants. Files name its members. */
+export function enumOf<const E extends object>(constants: E): Token<E[Exclude<keyof E, number>]> {
+  if (!enums.has(constants)) {
+    const all = constants as Record<string, unknown>;
+    // A numeric enum also maps each number back to its name.
+    const isReverse = (name: string): boolean => typeof all[name] === 'string' && all[all[name]] === Number(name);
+    const members = Object.fromEntries(Object.entries(all).filter(([name]) => !isReverse(name)));
+    enums.set(constants, new Token('enum', `enum(${Object.keys(members).join('|')})`, [], { members }));
+  }
+  return enums.get(constants) as Token<E[Exclude<keyof E, number>]>;
+}
+
+/** A type that does not exist yet where it is named, as with circular imports. */
+export function forward<K extends TypeRef>(target: () => K): Token<ValueOf<K>> {
+  return new Token('forward', 'forward', [], { target });
+}
+
+/** A field that holds a class. Files give its name. */
+export const ClassType: Token<Class> = new Token('text', 'class');
+/** A number with no fraction. */
+export const IntegerType: Token<number> = new Token('text', 'integer');
+/** Milliseconds, written with a unit. */
+export const DurationType: Token<number> = new Token('text', 'duration');
+
+/** The type with every `forward` in it followed. */
+export function settle(type: TypeRef): TypeRef {
+  if (!(type instanceof Token)) return type;
+  if (type.kind === 'forward') return settle(requireType(type.details.target!(), 'forward()'));
+  const args = type.args.map(settle) as [TypeRef];
+  return args.every((arg, i) => arg === type.args[i]) ? type : composite(type.kind, type.name, ...args);
+}
+
+/** The kind of a token, or undefined for a class. */
+export function kindOf(type: TypeRef | undefined): TokenKind | undefined {
+  return type instanceof Token ? type.kind : undefined;
+}
+
+/** The element type of a collection, `Instance`, `Event` or `allOf`. */
+export function elementOf(type: TypeRef): TypeRef {
+  return (type as Token).args.at(-1)!;
+}
+
+/** A type as messages write it. `known` gives the name that a class is exported or listed under. */
+export function typeName(type: TypeRef, known?: (type: TypeRef) => string | undefined): string {
+  const name = known?.(type);
+  if (name !== undefined) return name;
+  if (!(type instanceof Token)) return typeof type.name === 'string' && type.name ? type.name : 'an anonymous class';
+  if (type.kind === 'forward') return typeName(settle(type), known);
+  const args = type.args.map((arg) => typeName(arg, known));
+  if (type.kind === 'array') return `${args[0]}[]`;
+  return args.length ? `${type.name}<${args.join(',')}>` : type.name;
+}
+
+/** A class and its superclasses, nearest first, without `Object`. */
+export function lineageOf(type: Class): Class[] {
+  const lineage = [type];
+  // By way of the prototypes, so that `util.inherits` counts as well as `extends`.
+  let prototype: unknown = type.prototype && Object.getPrototypeOf(type.prototype);
+  for (; prototype && prototype !== Object.prototype; prototype = Object.getPrototypeOf(prototype)) {
+    const owner: unknown = Object.getOwnPropertyDescriptor(prototype, 'constructor')?.value;
+    if (typeof owner === 'function') lineage.push(owner as Class);
+  }
+  return lineage;
+}
+
+/** Whether a function was written with `class`. */
+export function isClassSyntax(value: unknown): value is Class {
+  return typeof value === 'function' && /^class\b/.test(Function.prototype.toString.call(value));
+}
+
+/** A text that is equal for equal types. */
+export function typeKey(type: TypeRef | undefined): string {
+  const keys = type instanceof Token ? type.details.keys : undefined;
+  return keys ? `{${[...keys].map(([name, inner]) => `${name}:${typeKey(inner)}`).join()}}` : valueKey(type);
+}

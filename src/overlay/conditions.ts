@@ -1,0 +1,72 @@
+import { ExpressionError } from '../expression/syntax.js';
+import type { Condition, Overlay } from '../model/overlay.js';
+import { fault } from '../problems/errors.js';
+import type { Origin } from '../problems/origin.js';
+import { didYouMean } from '../problems/suggest.js';
+import { evaluateParts, IMPLICIT_NAMES, implicitValue } from '../values/implicit.js';
+import type { Properties } from '../values/properties.js';
+import { looksLikeBoolean, readBoolean } from '../values/scalars.js';
+
+/** What conditions are judged against. */
+export interface Circumstances {
+  readonly profiles: readonly string[];
+  readonly properties: Properties;
+  isAvailable(name: string, origin: Origin): boolean;
+}
+
+export function holds(condition: Condition | undefined, circumstances: Circumstances): boolean {
+  if (!condition) return true;
+  const { profiles, properties } = circumstances;
+  switch (condition.kind) {
+    case 'all':
+      return condition.conditions.every((each) => holds(each, circumstances));
+    case 'not':
+      return !holds(condition.condition, circumstances);
+    case 'profile':
+      return condition.profiles.some((profile) => profiles.includes(profile));
+    case 'property': {
+      const { name, equals, origin } = condition;
+      const value = properties.get(name);
+      return value !== undefined && (equals === undefined || value === properties.expandText(equals, origin));
+    }
+    case 'enabled':
+      return asBoolean(properties.get(condition.name) || false, `The property "${condition.name}"`, condition.origin);
+    case 'available':
+      return circumstances.isAvailable(condition.text, condition.origin);
+    case 'expression': {
+      const only = (at: number, name: string): never => {
+        const hint = didYouMean(name, IMPLICIT_NAMES);
+        throw new ExpressionError(`A condition is judged before any bean exists, and sees only env, props and profiles, not "${name}".${hint}`, at);
+      };
+      const value = evaluateParts(properties.expand(condition.text, condition.origin).parts, () => ({
+        lookUp: (name, at) => implicitValue(name, properties, profiles) ?? only(at, name),
+        readFile: (_, at) => only(at, 'file'),
+      }));
+      return asBoolean(value ?? false, 'This condition', condition.origin, ' For a profile, write { profile: name }.');
+    }
+  }
+}
+
+function asBoolean(value: unknown, subject: string, origin: Origin, hint = ''): boolean {
+  if (typeof value === 'boolean') return value;
+  if (typeof value === 'string' && looksLikeBoolean(value.trim())) return readBoolean(value.trim());
+  throw fault('BAD_VALUE', `${subject} must read as true or false (or yes/no, on/off, 1/0).${hint}`, origin);
+}
+
+/** A condition and all those inside it. */
+export function* conditionsWithin(condition: Condition | undefined): Iterable<Condition> {
+  if (!condition) return;
+  yield condition;
+  if (condition.kind === 'not') yield* conditionsWithin(condition.condition);
+  else if (condition.kind === 'all') for (const each of condition.conditions) yield* conditionsWithin(each);
+}
+
+/** The profiles that an overlay's conditions ask about. */
+export function profilesNamedIn({ entries, scan }: Overlay): string[] {
+  const conditions = [...entries, ...scan.exclude, ...scan.only].flatMap(({ when }) => (when ? [...conditionsWithin(when)] : []));
+  return conditions.flatMap((condition) => {
+    if (condition.kind === 'profile') return condition.profiles;
+    if (condition.kind !== 'expression') return [];
+    return [...condition.text.matchAll(/\bprofiles\b[^'"]*['"]([\w.-]+)['"]/g)].map((match) => match[1]!);
+  });
+}

@@ -1,0 +1,61 @@
+import type { ScalarSpec } from '../../model/overlay.js';
+import { fault } from '../../problems/errors.js';
+import type { Origin } from '../../problems/origin.js';
+import { quote } from '../../problems/print.js';
+
+/** What YAML, JSON and objects all come down to. Every node is a valid `ValueSpec` as it stands. */
+export type DataNode =
+  | ScalarSpec
+  | { readonly kind: 'constant'; readonly value: unknown; readonly origin: Origin }
+  | { readonly kind: 'list'; readonly items: readonly DataNode[]; readonly origin: Origin }
+  | DataMap;
+
+export interface DataMap {
+  readonly kind: 'map';
+  readonly entries: readonly DataEntry[];
+  readonly origin: Origin;
+}
+
+export interface DataEntry {
+  readonly key: ScalarSpec;
+  readonly value: DataNode;
+}
+
+/** An unquoted scalar. It has a type of its own only where that type gives its text back. */
+export function bareScalar(text: string, origin: Origin): ScalarSpec {
+  const isNumber = /^-?\d/.test(text) && String(Number(text)) === text;
+  return { kind: 'scalar', text, natural: isNumber ? 'number' : text === 'true' || text === 'false' ? 'boolean' : 'unknown', origin };
+}
+
+export function isNull(node: DataNode): boolean {
+  return node.kind === 'constant' && node.value === null;
+}
+
+export function entriesOf(node: DataNode | undefined): readonly DataEntry[] {
+  return node?.kind === 'map' ? node.entries : [];
+}
+
+export function itemsOf(node: DataNode | undefined): readonly DataNode[] {
+  return node?.kind === 'list' ? node.items : [];
+}
+
+/** The value under a key of a small mapping. */
+export function valueAt(node: DataNode | undefined, key: string): DataNode | undefined {
+  for (const entry of entriesOf(node)) if (entry.key.text === key) return entry.value;
+  return undefined;
+}
+
+/** Refuses a mapping in which one key would silently hide another. */
+export function requireUniqueKeys(entries: readonly DataEntry[]): void {
+  if (entries.length < 2) return;
+  const seen = new Map<string, Origin>();
+  for (const { key } of entries) {
+    const first = seen.get(key.text);
+    if (first) {
+      const { line } = first.source!.position(first.offset!);
+      const hint = /^(add|modify|replace|remove|produce)$/.test(key.text) ? ' Each entry starts with a dash of its own.' : '';
+      throw fault('SYNTAX', `The key ${quote(key.text)} is repeated: it is on line ${line} already. Keep one of them.${hint}`, key.origin);
+    }
+    seen.set(key.text, key.origin);
+  }
+}

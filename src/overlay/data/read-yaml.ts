@@ -1,0 +1,148 @@
+import { Composer, CST, isAlias, isMap, isScalar, Lexer, Parser, type Document, type ParsedNode, type Scalar, type YAMLMap } from 'yaml';
+import { fault } from '../../problems/errors.js';
+import { LIMITS, TOO_DEEP, TOO_MANY_NODES } from '../../problems/limits.js';
+import type { Origin, Source } from '../../problems/origin.js';
+import { bareScalar, isNull, requireUniqueKeys, type DataEntry, type DataNode } from './node.js';
+import { yamlFault } from './yaml-messages.js';
+
+const NULLS = new Set(['', '~', 'null', 'Null', 'NULL']);
+const CORE_TAG = /^tag:yaml\.org,2002:(str|int|float|bool|null|map|seq|timestamp)$/;
+
+/** Reads YAML into data nodes. Undefined for a file with nothing in it. */
+export function readYaml(source: Source): DataNode | undefined {
+  // `failsafe` keeps each scalar's text. `uniqueKeys` is quadratic, so repeats are found here instead.
+  const composer = new Composer({ schema: 'failsafe', uniqueKeys: false, merge: false });
+  const documents = [...composer.compose(tokensOf(source), true, source.text!.length)];
+  const error = documents.flatMap(({ errors }) => errors).sort((a, b) => a.pos[0] - b.pos[0])[0];
+  if (error) throw yamlFault(error, source);
+  const [first, second] = documents.filter(hasContent);
+  if (second) {
+    const message = 'A file holds one overlay, and this is a second YAML document. Join the two, or give it a file of its own.';
+    throw fault('SYNTAX', message, source.at(second.range[0], 3));
+  }
+  return first && new YamlReader(source).read(first.contents!, 0);
+}
+
+function hasContent({ contents }: Document.Parsed): boolean {
+  return contents !== null && !(isScalar(contents) && contents.source === '');
+}
+
+/** Parses to tokens, stopping at what the parser would pass over in silence or choke on. */
+function* tokensOf(source: Source): Iterable<CST.Token> {
+  const parser = new Parser();
+  let atScalar = false;
+  let scalars = 0;
+  for (const lexeme of new Lexer().lex(source.text!)) {
+    if (!atScalar && lexeme.startsWith('#{')) {
+      const message = 'YAML takes an unquoted #{ for the start of a comment. Put the whole value in quotes: "#{…}".';
+      throw fault('SYNTAX', message, source.at(parser.offset, 2));
+    }
+    atScalar = !atScalar && lexeme === CST.SCALAR;
+    if (atScalar && ++scalars > LIMITS.nodes) throw fault('LIMIT', TOO_MANY_NODES, source.at(parser.offset));
+    if (parser.stack.length > LIMITS.depth + 2) throw fault('LIMIT', TOO_DEEP, source.at(parser.offset));
+    yield* parser.next(lexeme);
+  }
+  yield* parser.end();
+}
+
+interface Anchored {
+  readonly node: DataNode;
+  readonly size: number;
+  readonly height: number;
+}
+
+/** Keeps its own anchors: the library's are quadratic to resolve, and allow cycles. */
+class YamlReader {
+  readonly #source: Source;
+  /** Undefined while the anchored node is still being read. */
+  readonly #anchors = new Map<string, Anchored | undefined>();
+  #nodes = 0;
+  #deepest = 0;
+
+  constructor(source: Source) {
+    this.#source = source;
+  }
+
+  read(node: ParsedNode, depth: number): DataNode {
+    const origin = this.#source.at(node.range[0], node.range[1] - node.range[0]);
+    if (isAlias(node)) return this.#alias(node.source, origin, depth);
+    if (node.tag && !CORE_TAG.test(node.tag)) {
+      const at = this.#source.text!.lastIndexOf('!', node.range[0] - 1);
+      const message = 'YAML takes a value that starts with ! for a tag. Put it in quotes; to negate a condition, write { not: … }.';
+      throw fault('SYNTAX', message, this.#source.at(at));
+    }
+    if (!node.anchor) return this.#content(node, origin, depth);
+
+    if (isScalar(node) && node.source === '' && node.type === 'PLAIN') {
+      throw fault('SYNTAX', 'YAML takes a value that starts with & for an anchor. Put it in quotes.', this.#source.at(node.range[0]));
+    }
+    const [nodes, deepest] = [this.#nodes, this.#deepest];
+    this.#anchors.set(node.anchor, undefined);
+    this.#deepest = depth;
+    const content = this.#content(node, origin, depth);
+    this.#anchors.set(node.anchor, { node: content, size: this.#nodes - nodes, height: this.#deepest - depth });
+    this.#deepest = Math.max(deepest, this.#deepest);
+    return content;
+  }
+
+  #count(size: number, depth: number, origin: Origin): void {
+    this.#deepest = Math.max(this.#deepest, depth);
+    if (depth > LIMITS.depth) throw fault('LIMIT', TOO_DEEP, origin);
+    if ((this.#nodes += size) > LIMITS.nodes) throw fault('LIMIT', TOO_MANY_NODES, origin);
+  }
+
+  #alias(name: string, origin: Origin, depth: number): DataNode {
+    const anchored = this.#anchors.get(name);
+    if (!anchored) {
+      const message = this.#anchors.has(name)
+        ? 'This alias stands inside the value that it names, so it would never end.'
+        : 'YAML takes a value that starts with * for an alias, and no anchor above has this name. If it is text, put it in quotes.';
+      throw fault('SYNTAX', message, origin);
+    }
+    this.#count(anchored.size, depth + anchored.height, origin);
+    return anchored.node;
+  }
+
+  #content(node: Exclude<ParsedNode, { resolve: unknown }>, origin: Origin, depth: number): DataNode {
+    this.#count(1, isScalar(node) ? depth : depth + 1, origin);
+    if (isScalar(node)) return scalarOf(node, origin);
+    if (isMap(node)) return { kind: 'map', entries: this.#entries(node, origin, depth + 1), origin };
+    return { kind: 'list', items: node.items.map((item) => this.read(item, depth + 1)), origin };
+  }
+
+  #entries(map: YAMLMap.Parsed, origin: Origin, depth: number): DataEntry[] {
+    const own: DataEntry[] = [];
+    const merged: DataNode[] = [];
+    for (const pair of map.items) {
+      const read = this.read(pair.key, depth);
+      const key = isScalar(pair.key) && isNull(read) ? bareScalar(pair.key.source, read.origin) : read;
+      if (key.kind !== 'scalar' || (!key.text && key.natural !== 'text')) {
+        throw fault('SYNTAX', 'A key must be a piece of text. If this is a value with braces or a colon in it, put it in quotes.', key.origin ?? origin);
+      }
+      const value: DataNode = pair.value ? this.read(pair.value, depth) : { kind: 'constant', value: null, origin: key.origin };
+      if (key.text !== '<<' || key.natural === 'text') own.push({ key, value });
+      else {
+        const maps = value.kind === 'list' ? value.items : [value];
+        if (maps.some(({ kind }) => kind !== 'map')) throw fault('SYNTAX', '<< merges a mapping, or a list of them: <<: *name.', key.origin);
+        merged.push(...maps);
+      }
+    }
+    requireUniqueKeys(own);
+    if (!merged.length) return own;
+    const entries = new Map<string, DataEntry>();
+    for (const other of merged) {
+      if (other.kind === 'map') for (const entry of other.entries) if (!entries.has(entry.key.text)) entries.set(entry.key.text, entry);
+    }
+    for (const entry of own) entries.set(entry.key.text, entry);
+    return [...entries.values()];
+  }
+}
+
+function scalarOf({ source: text, type, tag }: Scalar.Parsed, origin: Origin): DataNode {
+  if (tag ? tag.endsWith(':str') : type !== 'PLAIN') return { kind: 'scalar', text, natural: 'text', origin };
+  if (NULLS.has(text)) return { kind: 'constant', value: null, origin };
+  if (/^[“”„‘’]/.test(text)) {
+    throw fault('SYNTAX', 'These curly quotes would become part of the value. Write straight quotes: "…".', origin);
+  }
+  return bareScalar(text, origin);
+}

@@ -1,0 +1,131 @@
+import {
+  emptyOverlay,
+  type Action,
+  type Condition,
+  type DiscoveryMode,
+  type Entry,
+  type Filter,
+  type Namespace,
+  type Overlay,
+  type Word,
+} from '../../model/overlay.js';
+import type { Problems } from '../../problems/collector.js';
+import { fault } from '../../problems/errors.js';
+import type { Source } from '../../problems/origin.js';
+import { parseNamespace, type Prefixes } from '../names.js';
+import { checkEntry, filterFrom, roleFrom } from '../rules.js';
+import { checkSchema } from './check-schema.js';
+import { entriesOf, isNull, itemsOf, valueAt, type DataNode } from './node.js';
+import { isTrue, mapItems, toAnnotation, toName, toPatch, toType, toValue, toWord } from './to-patch.js';
+
+const ACTIONS: readonly string[] = ['add', 'modify', 'replace', 'remove', 'produce'] satisfies Action[];
+
+/** The overlay that a document describes. An entry at fault is filed and left out; any other fault gives undefined. */
+export function toOverlay(root: DataNode | undefined, source: Source, problems: Problems): Overlay | undefined {
+  if (!root) return emptyOverlay(source);
+  const faulty = checkSchema(root, problems);
+  if (!faulty) return undefined;
+
+  const namespaces = new Map(entriesOf(valueAt(root, 'namespaces')).map(({ key, value }) => [key.text, toNamespace(value)]));
+  const scan = valueAt(root, 'scan');
+  const mode = valueAt(scan, 'mode');
+  const entries: Entry[] = [];
+  for (const [position, node] of itemsOf(valueAt(root, 'beans')).entries()) {
+    const entry = faulty.has(position) ? undefined : problems.attempt(() => toEntry(node, namespaces));
+    if (entry) entries.push(entry);
+  }
+  return {
+    source,
+    namespaces,
+    imports: itemsOf(valueAt(root, 'imports')).map((node) => ({
+      file: toWord(valueAt(node, 'file') ?? node),
+      optional: isTrue(valueAt(node, 'optional')),
+    })),
+    properties: toProperties(valueAt(root, 'properties'), '', new Map()),
+    scan: {
+      include: itemsOf(valueAt(scan, 'include')).map(toWord),
+      mode: mode && (toWord(mode).text as DiscoveryMode),
+      exclude: itemsOf(valueAt(scan, 'exclude')).map(toFilter),
+      only: itemsOf(valueAt(scan, 'only')).map(toFilter),
+    },
+    alternatives: mapItems(valueAt(root, 'alternatives'), namespaces, toName),
+    interceptors: mapItems(valueAt(root, 'interceptors'), namespaces, toName),
+    decorators: mapItems(valueAt(root, 'decorators'), namespaces, toName),
+    roles: entriesOf(valueAt(root, 'annotations')).map(({ key, value }) =>
+      roleFrom(toName(key, namespaces), mapItems(value, namespaces, toAnnotation)),
+    ),
+    entries,
+    repeatsMakeBeans: false,
+  };
+}
+
+function oneOrMany(node: DataNode): string[] {
+  return (node.kind === 'list' ? node.items : [node]).map((item) => toWord(item).text);
+}
+
+function toNamespace(node: DataNode): Namespace {
+  if (node.kind === 'scalar' && node.text.startsWith('urn:')) return parseNamespace(node.text, node.origin);
+  return { kind: 'modules', specifiers: oneOrMany(node) };
+}
+
+function toProperties(node: DataNode | undefined, prefix: string, into: Map<string, Word>): Map<string, Word> {
+  for (const { key, value } of entriesOf(node)) {
+    const name = prefix + key.text.trim();
+    if (value.kind === 'map') toProperties(value, `${name}.`, into);
+    else if (into.has(name)) throw fault('SYNTAX', `The property "${name}" is given twice. Keep one of them.`, key.origin);
+    else if (value.kind === 'scalar') into.set(name, value);
+    else into.set(name, isNull(value) ? { text: '', origin: toValue(value, new Map()).origin } : toWord(value));
+  }
+  return into;
+}
+
+function toFilter(node: DataNode): Filter {
+  const when = valueAt(node, 'when');
+  const textAt = (key: string): string | undefined => valueAt(node, key) && toWord(valueAt(node, key)!).text;
+  return { ...filterFrom(textAt, node.origin), when: when && toCondition(when) };
+}
+
+function toCondition(node: DataNode): Condition {
+  if (node.kind !== 'map') return { kind: 'expression', ...toWord(node) };
+  const conditions = node.entries.flatMap(({ key, value }): Condition[] => {
+    if (key.text === 'not') return [{ kind: 'not', condition: toCondition(value) }];
+    if (key.text === 'profile') return [{ kind: 'profile', profiles: oneOrMany(value).flatMap((text) => text.split(/\s*,\s*/)) }];
+    const { text, origin } = toWord(value);
+    if (key.text === 'enabled') return [{ kind: 'enabled', name: text, origin }];
+    if (key.text === 'available') return [{ kind: 'available', text, origin }];
+    const equals = valueAt(node, 'equals');
+    return key.text === 'property' ? [{ kind: 'property', name: text, equals: equals && toWord(equals).text, origin }] : [];
+  });
+  return { kind: 'all', conditions };
+}
+
+function toEntry(node: DataNode, prefixes: Prefixes): Entry {
+  const [action, rival] = entriesOf(node).filter(({ key }) => ACTIONS.includes(key.text));
+  if (!action) throw fault('SCHEMA', 'An entry needs one of the keys add, modify, replace, remove or produce.', node.origin);
+  if (rival) {
+    const message = `This entry has both "${action.key.text}" and "${rival.key.text}". Start a new entry with a dash.`;
+    throw fault('SCHEMA', message, rival.key.origin);
+  }
+  const optional = <T>(key: string, read: (value: DataNode, prefixes: Prefixes) => T): T | undefined => {
+    const value = valueAt(node, key);
+    return value && read(value, prefixes);
+  };
+  const { annotations, without, parameters, members, calls } = toPatch(node, prefixes);
+  return checkEntry({
+    action: action.key.text as Action,
+    subject: toType(action.value, prefixes),
+    origin: action.value.origin,
+    id: optional('id', toWord),
+    target: optional('target', toWord),
+    when: optional('when', toCondition),
+    with: optional('with', toName),
+    value: optional('value', toValue),
+    factory: optional('factory', toName),
+    dispose: optional('dispose', toWord),
+    annotations,
+    without,
+    parameters,
+    members,
+    calls,
+  });
+}

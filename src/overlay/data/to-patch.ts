@@ -1,0 +1,165 @@
+// Data nodes to the parts of an entry: annotations, members and values. The schema has been checked.
+import { isAnnotation } from '../../model/annotation.js';
+import {
+  NONE,
+  type AnnotationSpec,
+  type CallSpec,
+  type MemberSpec,
+  type Name,
+  type PatchSpec,
+  type SlotSpec,
+  type TypeSpec,
+  type ValueSpec,
+  type Word,
+} from '../../model/overlay.js';
+import { fault } from '../../problems/errors.js';
+import type { Origin } from '../../problems/origin.js';
+import { APP, parseName, parseType, type Prefixes } from '../names.js';
+import { entriesOf, isNull, itemsOf, valueAt, type DataEntry, type DataNode } from './node.js';
+
+const CONTENT_KEYS = ['$value', '$inject', '$bean', '$append', '$prepend', '$merge', '$keep'];
+const TAKES_QUALIFIERS = /^(Observes|ObservesAsync|Disposes)$/;
+
+export function toWord(node: DataNode): Word {
+  if (node.kind !== 'scalar') throw fault('SCHEMA', 'A piece of text is needed here.', node.origin);
+  return { text: node.text.trim(), origin: node.origin };
+}
+
+export function toName(node: DataNode, prefixes: Prefixes): Name {
+  if (node.kind !== 'constant' || isNull(node)) return parseName(toWord(node).text, node.origin, prefixes);
+  const named = (isAnnotation(node.value) ? node.value.type : node.value) as { name?: unknown } | undefined;
+  return { local: String(named?.name), namespace: APP, origin: node.origin, given: node.value };
+}
+
+export function toType(node: DataNode, prefixes: Prefixes): TypeSpec {
+  return node.kind === 'scalar' ? parseType(node.text, node.origin, prefixes) : { kind: 'named', name: toName(node, prefixes) };
+}
+
+/** Reads each item of a list that may be absent. */
+export function mapItems<T>(node: DataNode | undefined, prefixes: Prefixes, read: (item: DataNode, prefixes: Prefixes) => T): readonly T[] {
+  return node?.kind === 'list' ? node.items.map((item) => read(item, prefixes)) : NONE;
+}
+
+export function toAnnotation(node: DataNode, prefixes: Prefixes): AnnotationSpec {
+  const [entry] = entriesOf(node);
+  const name = toName(entry?.key ?? node, prefixes);
+  if (!entry || isNull(entry.value)) return { name, members: NONE, qualifiers: NONE };
+
+  const asValue = (value: DataNode): DataEntry[] => [{ key: { ...entry.key, text: 'value' }, value }];
+  const members = entry.value.kind === 'map' ? entry.value.entries : asValue(entry.value);
+  if (!TAKES_QUALIFIERS.test(name.local)) return { name, members, qualifiers: NONE };
+  // `{ Observes: [Order, Rush] }` is `{ Observes: { value: Order, qualifiers: [Rush] } }`.
+  const [type, ...rest] = itemsOf(entry.value);
+  return {
+    name,
+    members: type ? asValue(type) : members.filter(({ key }) => key.text !== 'qualifiers'),
+    qualifiers: (type ? rest : itemsOf(valueAt(entry.value, 'qualifiers'))).map((item) => toAnnotation(item, prefixes)),
+  };
+}
+
+export function toPatch(node: DataNode, prefixes: Prefixes): PatchSpec {
+  const parameters = valueAt(node, 'parameters');
+  const members: MemberSpec[] = [];
+  for (const { key, value } of entriesOf(valueAt(node, 'fields'))) {
+    const { annotations, without, type, value: spec, inject } = toSlot(value, prefixes, key.origin);
+    const create = isTrue(valueAt(value, '$create'));
+    members.push({ kind: 'field', name: key.text.trim(), origin: key.origin, annotations, without, type, value: spec, inject, create });
+  }
+  for (const entry of entriesOf(valueAt(node, 'methods'))) members.push(toMethod(entry, prefixes));
+  return {
+    annotations: mapItems(valueAt(node, 'annotations'), prefixes, toAnnotation),
+    without: mapItems(valueAt(node, 'without'), prefixes, toName),
+    parameters: parameters?.kind === 'list' ? mapItems(parameters, prefixes, toSlot) : undefined,
+    members,
+    calls: mapItems(valueAt(node, 'calls'), prefixes, toCall),
+  };
+}
+
+export function isTrue(node: DataNode | undefined): boolean {
+  return node?.kind === 'scalar' && node.text === 'true';
+}
+
+function toMethod({ key, value }: DataEntry, prefixes: Prefixes): MemberSpec {
+  const { annotations, without, parameters } = toPatch(value, prefixes);
+  const type = valueAt(value, 'type');
+  return {
+    kind: 'method',
+    name: key.text.trim(),
+    origin: key.origin,
+    annotations: value.kind === 'list' ? mapItems(value, prefixes, toAnnotation) : annotations,
+    without,
+    type: type && toType(type, prefixes),
+    parameters,
+  };
+}
+
+function toCall(node: DataNode, prefixes: Prefixes): CallSpec {
+  const [entry] = entriesOf(node);
+  const { text, origin } = toWord(entry?.key ?? node);
+  const args = !entry || isNull(entry.value) ? [] : entry.value.kind === 'list' ? entry.value.items : [entry.value];
+  return { method: text, args: args.map((arg) => toValue(arg, prefixes)), origin };
+}
+
+function isDirective(node: DataNode): boolean {
+  return node.kind === 'map' && node.entries.some(({ key }) => key.text[0] === '$' && key.text[1] !== '{');
+}
+
+function toSlot(node: DataNode, prefixes: Prefixes, origin: Origin = node.origin): SlotSpec {
+  if (!isDirective(node)) return { origin, annotations: NONE, without: NONE, value: toValue(node, prefixes) };
+  const [content, rival] = entriesOf(node).filter(({ key }) => CONTENT_KEYS.includes(key.text));
+  if (rival) throw fault('SCHEMA', `${content!.key.text} and ${rival.key.text} cannot stand together. Keep one, or use two entries.`, rival.key.origin);
+  const inject = content?.key.text === '$inject';
+  const typeNode = inject && !isTrue(content.value) ? content.value : valueAt(node, '$type');
+  if (inject && content.value.kind === 'scalar' && content.value.text === 'false') {
+    throw fault('SCHEMA', '$inject takes a type, or true. To stop an injection, write $without: [Inject].', content.value.origin);
+  }
+  return {
+    origin,
+    annotations: mapItems(valueAt(node, '$annotations'), prefixes, toAnnotation),
+    without: mapItems(valueAt(node, '$without'), prefixes, toName),
+    type: typeNode && toType(typeNode, prefixes),
+    value: content && toContent(content, prefixes),
+    inject,
+  };
+}
+
+function toContent({ key: { text, origin }, value }: DataEntry, prefixes: Prefixes): ValueSpec | undefined {
+  switch (text) {
+    case '$value':
+      return value;
+    case '$bean': {
+      const decorators = isTrue(valueAt(value, 'decorators'));
+      return { kind: 'bean', class: toName(valueAt(value, 'class')!, prefixes), decorators, patch: toPatch(value, prefixes), origin };
+    }
+    case '$append':
+    case '$prepend':
+    case '$merge':
+      return { kind: 'combine', mode: text.slice(1) as 'append' | 'prepend' | 'merge', value: toValue(value, prefixes), origin };
+    default:
+      return undefined;
+  }
+}
+
+export function toValue(node: DataNode, prefixes: Prefixes): ValueSpec {
+  const { origin } = node;
+  if (node.kind === 'scalar') return node;
+  if (node.kind === 'constant') return refuseComment(node);
+  if (node.kind === 'list') return { kind: 'list', items: mapItems(node, prefixes, toValue), origin };
+  if (!isDirective(node)) {
+    return { kind: 'map', entries: node.entries.map(({ key, value }) => ({ key, value: toValue(value, prefixes) })), origin };
+  }
+  const { inject, type, value, annotations, without } = toSlot(node, prefixes);
+  if (without.length || valueAt(node, '$create') || (annotations.length && !inject)) {
+    throw fault('SCHEMA', '$annotations, $without and $create speak of a field or a parameter, and this is inside a value.', origin);
+  }
+  if (inject) return { kind: 'inject', type, annotations, origin };
+  if (!value) throw fault('SCHEMA', 'This needs a $value, an $inject or a $bean.', origin);
+  return type ? { kind: 'typed', type, value, origin } : value;
+}
+
+/** `colour: #fff` is an empty value and a comment, which nobody means. */
+function refuseComment(node: DataNode): ValueSpec {
+  const { source, offset = 0, length } = node.origin;
+  if (length !== 0 || !/^[ \t]*#[^\s#]/.test(source?.text?.slice(offset, offset + 80) ?? '')) return node;
+  throw fault('SYNTAX', 'YAML takes a value that starts with # for a comment. Put it in quotes, or write null.', node.origin);
+}

@@ -1,0 +1,4 @@
+// The build generates the module itself from schemas/overlay.schema.json, which saves compiling it at each start.
+import type { ValidateFunction } from 'ajv';
+
+export declare const validate: ValidateFunction;

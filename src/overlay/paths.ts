@@ -1,0 +1,60 @@
+import { readdirSync, realpathSync, statSync, type Stats } from 'node:fs';
+import path from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+
+/** Whether a specifier is a path, and not the name of a package. */
+export function isPath(specifier: string): boolean {
+  return /^(\.\.?([\\/]|$)|~[\\/]|file:)/.test(specifier) || path.isAbsolute(specifier);
+}
+
+/** Resolves a path as overlays write it: from the file that holds it, from the root after `~/`, with either slash. */
+export function resolvePath(written: string, directory: string, root: string): string {
+  if (written.startsWith('file:') && URL.canParse(written)) return fileURLToPath(written);
+  const normal = written.replaceAll('\\', '/');
+  return normal.startsWith('~/') ? path.resolve(root, normal.slice(2)) : path.resolve(directory, normal);
+}
+
+/** A path as messages show it: from the root, with forward slashes. */
+export function displayPath(file: string, root: string): string {
+  return path.relative(root, file).replaceAll(path.sep, '/') || '.';
+}
+
+export function isInside(file: string, folder: string): boolean {
+  return file.startsWith(folder.endsWith(path.sep) ? folder : folder + path.sep);
+}
+
+/** What is at a path, following links. Undefined if nothing is, or nothing could be. */
+export function statOf(file: string): Stats | undefined {
+  try {
+    return statSync(file, { throwIfNoEntry: false });
+  } catch (error) {
+    // A path that we may not look at is not a missing one: reading it will say so.
+    return (error as NodeJS.ErrnoException).code === 'EACCES' ? ({ isFile: () => true, isDirectory: () => false, size: 0 } as Stats) : undefined;
+  }
+}
+
+export function realPath(file: string): string {
+  try {
+    return realpathSync.native(file);
+  } catch {
+    return file;
+  }
+}
+
+/** The names in a folder, sorted; none if it cannot be listed. */
+export function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder).sort();
+  } catch {
+    return [];
+  }
+}
+
+/** Resolves a package's specifier to a URL, as an import in a module in `root` would. Throws as that import would. */
+export type PackageResolver = (specifier: string, root: string) => string;
+
+export async function loadPackageResolver(): Promise<PackageResolver> {
+  // `import.meta.resolve` takes a parent only behind a flag.
+  const { resolve } = await import('import-meta-resolve');
+  return (specifier, root) => resolve(specifier, pathToFileURL(path.join(root, 'index.js')).href);
+}

@@ -1,0 +1,73 @@
+// What holds for an overlay in any format, and no grammar can say.
+import type { Action, AnnotationSpec, Entry, Filter, Name, RoleSpec } from '../model/overlay.js';
+import { fault } from '../problems/errors.js';
+import type { Origin } from '../problems/origin.js';
+import { quote } from '../problems/print.js';
+
+const PATCH_KEYS = ['annotations', 'without', 'parameters', 'members', 'calls'] as const;
+const PRODUCER_KEYS = ['value', 'factory', 'dispose'] as const;
+const KEYS = ['id', 'target', 'with', ...PRODUCER_KEYS, ...PATCH_KEYS] as const;
+
+const ALLOWED: Readonly<Record<Action, readonly (typeof KEYS)[number][]>> = {
+  add: ['id', ...PATCH_KEYS],
+  modify: ['id', 'target', ...PRODUCER_KEYS, ...PATCH_KEYS],
+  replace: KEYS,
+  remove: ['target'],
+  produce: ['id', ...PRODUCER_KEYS, ...PATCH_KEYS],
+};
+
+/** Refuses an entry that says something its action would ignore. */
+export function checkEntry(entry: Entry): Entry {
+  const { action, origin } = entry;
+  for (const key of KEYS) {
+    const given = entry[key];
+    if (given === undefined || (Array.isArray(given) && !given.length) || ALLOWED[action].includes(key)) continue;
+    const owners = (Object.keys(ALLOWED) as Action[]).filter((other) => ALLOWED[other].includes(key));
+    const what = key === 'members' ? 'fields or methods' : `"${key}"`;
+    const message = `"${action}" does not take ${what}. That goes with ${owners.map(quote).join(' or ')}.`;
+    throw fault('SCHEMA', message, 'origin' in given ? given.origin : origin);
+  }
+  if ([entry.value, entry.factory, entry.with].filter(Boolean).length > 1) {
+    throw fault('SCHEMA', 'An entry takes only one of "value", "factory" and "with".', origin);
+  }
+  if (action === 'produce' && !entry.value && !entry.factory) {
+    throw fault('SCHEMA', '"produce" needs a "value", or a "factory" to call.', origin);
+  }
+  if (entry.value && entry.parameters?.length) {
+    throw fault('SCHEMA', '"parameters" go to a "factory". A producer of a "value" takes none.', origin);
+  }
+  return entry;
+}
+
+const ROLES = new Map<string, RoleSpec['role']>([
+  ['Qualifier', 'qualifier'],
+  ['InterceptorBinding', 'binding'],
+  ['Stereotype', 'stereotype'],
+]);
+
+export function isRoleName(name: string): boolean {
+  return ROLES.has(name);
+}
+
+/** Reads `[Stereotype, ApplicationScoped]` and the like. */
+export function roleFrom(name: Name, annotations: readonly AnnotationSpec[]): RoleSpec {
+  const roles = annotations.filter((annotation) => ROLES.has(annotation.name.local));
+  if (roles.length !== 1) {
+    throw fault('SCHEMA', `Say which one of Qualifier, InterceptorBinding and Stereotype ${name.local} is.`, name.origin);
+  }
+  return { name, role: ROLES.get(roles[0]!.name.local)!, meta: annotations.filter((each) => each !== roles[0]) };
+}
+
+/** The one thing that a filter matches by. */
+export function filterFrom(get: (key: Filter['by']) => string | undefined, origin: Origin): Filter {
+  const given = (['name', 'path', 'pattern'] as const).filter((key) => get(key)?.trim());
+  if (given.length !== 1) throw fault('SCHEMA', 'A filter takes exactly one of "name", "path" and "pattern".', origin);
+  const by = given[0]!;
+  const text = get(by)!.trim();
+  try {
+    if (by === 'pattern') new RegExp(text);
+  } catch {
+    throw fault('SCHEMA', `${quote(text)} is not a regular expression. For wildcards, use "name".`, origin);
+  }
+  return { by, text, origin };
+}

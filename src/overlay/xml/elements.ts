@@ -1,0 +1,95 @@
+// Small questions about elements, for the grammar to ask.
+import type { Name, Namespace, ScalarSpec, Word } from '../../model/overlay.js';
+import { fault, type ContainerError } from '../../problems/errors.js';
+import { listOf } from '../../problems/print.js';
+import { didYouMean } from '../../problems/suggest.js';
+import { parseName } from '../names.js';
+import type { XmlAttribute, XmlElement } from './tree.js';
+
+const ALIASES = new Map(Object.entries({ v: 'value', k: 'key', e: 'entry' }));
+
+export function namespaceOf({ scope, prefix }: XmlElement): Namespace {
+  return scope.get(prefix)!;
+}
+
+/** The word of the grammar that an element is, or undefined for one in the app's namespaces. */
+export function keywordOf(element: XmlElement): string | undefined {
+  return namespaceOf(element).kind === 'built-in' ? (ALIASES.get(element.name) ?? element.name) : undefined;
+}
+
+/** The name that an element spells. */
+export function nameOf(element: XmlElement): Name {
+  return { local: element.name, namespace: namespaceOf(element), origin: element.origin };
+}
+
+/** The name in an attribute or in an element's text. */
+export function nameIn({ text, origin }: Word, element: XmlElement): Name {
+  return parseName(text, origin, element.scope);
+}
+
+export function trimmed(word: Word | undefined): Word | undefined {
+  return word && { text: word.text.trim(), origin: word.origin };
+}
+
+export function scalarOf({ text, origin }: Word, natural: ScalarSpec['natural'] = 'unknown'): ScalarSpec {
+  return { kind: 'scalar', text, natural, origin };
+}
+
+/** Whether an attribute speaks to Topstitch. On the app's elements that takes a prefix, since a bare one sets a field. */
+export function isSetting(attribute: XmlAttribute, element: XmlElement): boolean {
+  return attribute.prefix !== undefined && element.scope.get(attribute.prefix)!.kind === 'built-in';
+}
+
+/** The attributes of an element of the grammar, by name. Any that is not `known` is refused. */
+export function settingsOf<K extends string>(
+  element: XmlElement,
+  known: readonly K[],
+  attributes = element.attributes,
+): Partial<Record<K, Word>> {
+  const settings: Partial<Record<K, Word>> = {};
+  for (const attribute of attributes) {
+    if (!known.includes(attribute.name as K)) {
+      const advice = didYouMean(attribute.name, known) || (known.length ? ` It takes ${listOf(known)}.` : ' It takes none.');
+      throw fault('SCHEMA', `<${element.name}> has no attribute "${attribute.name}".${advice}`, attribute.nameOrigin);
+    }
+    settings[attribute.name as K] = attribute;
+  }
+  return settings;
+}
+
+export function required(word: Word | undefined, element: XmlElement, what: string): Word {
+  if (word?.text.trim()) return trimmed(word)!;
+  throw fault('SCHEMA', `<${element.name}> needs ${what}.`, element.origin);
+}
+
+export function flag(word: Word | undefined): boolean {
+  const text = word?.text.trim() ?? 'false';
+  if (text === 'true' || text === 'false') return text === 'true';
+  throw fault('SCHEMA', 'Write true or false here.', word!.origin);
+}
+
+export function oneOf<T extends string>(word: Word | undefined, allowed: readonly T[]): T | undefined {
+  const text = word?.text.trim() as T | undefined;
+  if (text === undefined || allowed.includes(text)) return text;
+  throw fault('SCHEMA', `Write ${listOf(allowed, 'or')} here.${didYouMean(text, allowed)}`, word!.origin);
+}
+
+/** The problem for an element that does not belong where it stands. */
+export function misplaced(element: XmlElement, parent: XmlElement, known: readonly string[], advice = ''): ContainerError {
+  const isOurs = known.includes(ALIASES.get(element.name) ?? element.name) && keywordOf(element) === undefined;
+  const hint = isOurs
+    ? ' It belongs to the namespace urn:java:ee: check its prefix.'
+    : didYouMean(element.name, known) || advice || (known.length ? ` It takes ${listOf(known.map((name) => `<${name}>`))}.` : '');
+  return fault('SCHEMA', `<${element.name}> cannot stand in <${parent.name}>.${hint}`, element.origin);
+}
+
+/** The children of an element that holds only these words of the grammar, and no text. */
+export function childrenOf(element: XmlElement, known: readonly string[]): readonly XmlElement[] {
+  refuseText(element);
+  for (const child of element.children) if (!known.includes(keywordOf(child) ?? '')) throw misplaced(child, element, known);
+  return element.children;
+}
+
+export function refuseText({ text, name }: XmlElement, advice = 'Remove it, or make it a comment.'): void {
+  if (text) throw fault('SCHEMA', `Text cannot stand directly in <${name}> here. ${advice}`, { ...text.origin, length: 1 });
+}

@@ -1,0 +1,88 @@
+import type { Action, Condition, Entry, TypeSpec, Word } from '../../model/overlay.js';
+import { fault } from '../../problems/errors.js';
+import { parseType } from '../names.js';
+import { checkEntry } from '../rules.js';
+import { childrenOf, isSetting, keywordOf, nameIn, nameOf, required, settingsOf, trimmed } from './elements.js';
+import { toContent, toPatch, VALUE_WORDS } from './to-patch.js';
+import type { XmlElement } from './tree.js';
+
+const SETTINGS = ['class', 'id', 'target', 'when', 'profile', 'with', 'factory', 'dispose'] as const;
+/** `extends` and `overrides` are what early releases of Seam Config called the first two. */
+const ACTIONS = new Map<string | undefined, Action>([
+  ['modifies', 'modify'],
+  ['replaces', 'replace'],
+  ['extends', 'modify'],
+  ['overrides', 'replace'],
+  ['removes', 'remove'],
+]);
+
+function profileCondition({ text }: Word): Condition {
+  return { kind: 'profile', profiles: text.trim().split(/[\s,]+/) };
+}
+
+/** `<when>` and `<not>`: all the attributes, the nested `<not>`s, and an expression in the text. */
+export function toCondition(element: XmlElement): Condition {
+  const { profile, property, equals, enabled, available } = settingsOf(element, ['profile', 'property', 'equals', 'enabled', 'available']);
+  if (equals && !property) throw fault('SCHEMA', '"equals" needs "property" beside it.', equals.origin);
+  const conditions: Condition[] = [];
+  if (profile) conditions.push(profileCondition(profile));
+  if (property) conditions.push({ kind: 'property', name: property.text.trim(), equals: equals?.text.trim(), origin: property.origin });
+  if (enabled) conditions.push({ kind: 'enabled', name: enabled.text.trim(), origin: enabled.origin });
+  if (available) conditions.push({ kind: 'available', ...trimmed(available)! });
+  if (element.text) conditions.push({ kind: 'expression', ...element.text });
+  for (const child of childrenOf({ ...element, text: undefined }, ['not'])) conditions.push({ kind: 'not', condition: toCondition(child) });
+  return { kind: 'all', conditions };
+}
+
+/** A bean's element at the top of a file. */
+export function toEntry(element: XmlElement): Entry {
+  const settings = settingsOf(element, SETTINGS, element.attributes.filter((attribute) => isSetting(attribute, element)));
+  const conditions: Condition[] = [];
+  if (settings.profile) conditions.push(profileCondition(settings.profile));
+  if (settings.when) conditions.push({ kind: 'expression', ...trimmed(settings.when)! });
+
+  let action: Action | undefined;
+  let replacement = settings.with;
+  let produces = false;
+  const content: XmlElement[] = [];
+  const rest: XmlElement[] = [];
+  for (const child of element.children) {
+    const keyword = keywordOf(child);
+    if (ACTIONS.has(keyword)) {
+      if (action) throw fault('SCHEMA', 'A bean takes only one of <modifies/>, <replaces/> and <removes/>.', child.origin);
+      action = ACTIONS.get(keyword);
+      replacement = settingsOf(child, action === 'replace' ? ['with'] : []).with ?? replacement;
+      childrenOf(child, []);
+    } else if (keyword === 'when') conditions.push(toCondition(child));
+    else if (keyword === 'Produces') produces = true;
+    else if (keyword === 'entry' || VALUE_WORDS.includes(keyword!)) content.push(child);
+    else rest.push(child);
+  }
+
+  const { annotations, without, parameters, members, calls } = toPatch(element, rest);
+  return checkEntry({
+    // A class that is given <Produces/> and nothing to produce is a plain bean of that class, as in Seam.
+    action: action ?? (produces && (content.length || settings.factory || keywordOf(element)) ? 'produce' : 'add'),
+    subject: subjectOf(element, settings.class),
+    origin: element.origin,
+    id: trimmed(settings.id),
+    target: trimmed(settings.target),
+    when: conditions.length ? { kind: 'all', conditions } : undefined,
+    with: replacement && nameIn(replacement, element),
+    value: toContent(element, {}, content),
+    factory: settings.factory && nameIn(settings.factory, element),
+    dispose: trimmed(settings.dispose),
+    annotations,
+    without,
+    parameters,
+    members,
+    calls,
+  });
+}
+
+/** `<bean t:class="pg#Pool">` is for names and types that are no XML names. */
+export function subjectOf(element: XmlElement, named: Word | undefined): TypeSpec {
+  if (keywordOf(element) !== 'bean') return { kind: 'named', name: nameOf(element) };
+  const { text, origin } = required(named, element, 'a prefixed class attribute, as in t:class="pg#Pool"');
+  return parseType(text, origin, element.scope);
+}

@@ -1,0 +1,112 @@
+// The top of an XML file: Seam Config's beans, CDI's beans.xml, and our own imports and properties.
+import {
+  emptyOverlay,
+  type Condition,
+  type Entry,
+  type Filter,
+  type ImportSpec,
+  type Name,
+  type Overlay,
+  type RoleSpec,
+  type Word,
+} from '../../model/overlay.js';
+import type { Problems } from '../../problems/collector.js';
+import { fault } from '../../problems/errors.js';
+import type { Source } from '../../problems/origin.js';
+import { filterFrom, isRoleName, roleFrom } from '../rules.js';
+import { childrenOf, flag, keywordOf, misplaced, nameIn, oneOf, refuseText, required, settingsOf } from './elements.js';
+import { toCondition, toEntry } from './to-entry.js';
+import { toAnnotation } from './to-patch.js';
+import { readTree, type XmlElement } from './tree.js';
+
+const TOP_WORDS = ['import', 'property', 'scan', 'trim', 'alternatives', 'interceptors', 'decorators', 'bean'];
+/** The built-in types without a capital, which a virtual producer may have. */
+const PRIMITIVES = /^(int|long|short|byte|char|double|float|boolean|string|number|integer|bigint|date|url|regexp|duration|class)$/;
+const MODES = ['annotated', 'all', 'none'] as const;
+
+/** Reads an XML overlay. A bean at fault is filed and left out; any other fault is thrown. */
+export function readXml(source: Source, problems: Problems): Overlay {
+  const root = readTree(source);
+  if (!root) return emptyOverlay(source);
+  checkRoot(root);
+  let mode = oneOf(settingsOf(root, ['version', 'bean-discovery-mode'])['bean-discovery-mode'], MODES);
+  const lists = { alternatives: [] as Name[], interceptors: [] as Name[], decorators: [] as Name[] };
+  const scan = { include: [] as Word[], exclude: [] as Filter[], only: [] as Filter[] };
+  const imports: ImportSpec[] = [];
+  const properties = new Map<string, Word>();
+  const roles: RoleSpec[] = [];
+  const entries: Entry[] = [];
+
+  for (const element of root.children) {
+    const keyword = keywordOf(element);
+    if (keyword === 'import') {
+      const { file, optional } = settingsOf(element, ['file', 'optional']);
+      imports.push({ file: required(file ?? element.text, element, 'a file attribute'), optional: flag(optional) });
+    } else if (keyword === 'property') {
+      const { name: written, value } = settingsOf(element, ['name', 'value']);
+      const name = required(written, element, 'a name attribute');
+      if (properties.has(name.text)) throw fault('SYNTAX', `The property "${name.text}" is given twice. Keep one of them.`, name.origin);
+      childrenOf({ ...element, text: value && element.text }, []);
+      properties.set(name.text, value ?? element.text ?? { text: '', origin: element.origin });
+    } else if (keyword === 'scan') {
+      mode = oneOf(settingsOf(element, ['mode']).mode, MODES) ?? mode;
+      for (const child of childrenOf(element, ['include', 'exclude', 'only'])) {
+        // Weld's <include> is a filter. Ours, with a path, adds to what is scanned.
+        const isPath = child.name === 'include' && child.attributes.some(({ name }) => name === 'path');
+        if (isPath) scan.include.push(required(settingsOf(child, ['path']).path, child, 'a path'));
+        else scan[child.name === 'exclude' ? 'exclude' : 'only'].push(toFilter(child));
+      }
+    } else if (keyword === 'trim') mode = mode === 'all' ? 'annotated' : mode;
+    else if (keyword === 'alternatives' || keyword === 'interceptors' || keyword === 'decorators') {
+      for (const child of childrenOf(element, keyword === 'alternatives' ? ['class', 'stereotype'] : ['class'])) {
+        lists[keyword].push(nameIn(required(child.text, child, 'a name in it'), child));
+      }
+    } else if (element.children.some((child) => isRoleName(keywordOf(child) ?? ''))) {
+      const { name, qualifiers } = toAnnotation(element);
+      roles.push(roleFrom(name, qualifiers));
+    } else if (keyword && keyword !== 'bean' && /^[a-z]/.test(keyword) && !PRIMITIVES.test(keyword)) {
+      throw misplaced(element, root, TOP_WORDS);
+    } else {
+      const entry = problems.attempt(() => toEntry(element));
+      if (entry) entries.push(entry);
+    }
+  }
+  const prefixes = root.scope.keys().filter((prefix) => /^urn:(app$|module:.|java:.)/.test(root.scope.uri(prefix)!));
+  const namespaces = new Map(prefixes.map((prefix) => [prefix, root.scope.get(prefix)!]));
+  return { source, namespaces, imports, properties, scan: { ...scan, mode }, ...lists, roles, entries, repeatsMakeBeans: true };
+}
+
+function checkRoot(root: XmlElement): void {
+  const refuse = (message: string): never => {
+    throw fault('SCHEMA', message, root.origin);
+  };
+  const uri = root.scope.uri(root.prefix)!;
+  const form = '<beans xmlns="urn:java:ee" xmlns:m="urn:app">';
+  const bean = `In ${form}, a bean is written <m:Mailer host="relay"/>.`;
+  const isSpringBean = (child: XmlElement): boolean =>
+    child.name === 'bean' && child.attributes.some(({ name, prefix }) => name === 'class' && !prefix) && !child.attributes.some(({ prefix }) => prefix);
+  if (uri.includes('springframework') || root.children.some(isSpringBean)) refuse(`This is a Spring file, and Topstitch reads Seam Config's grammar. ${bean}`);
+  if (root.name === 'components') refuse(`This is a Seam 2 components.xml, and Topstitch reads the grammar of Seam Config (Seam 3). ${bean}`);
+  if (root.name !== 'beans' && root.name !== 'Beans') refuse(`The root element is <${root.name}>, and an overlay's is ${form}.`);
+  keywordOf(root);
+  refuseText(root);
+}
+
+function toFilter(element: XmlElement): Filter {
+  const settings = settingsOf(element, ['name', 'path', 'pattern']);
+  const children = childrenOf(element, ['if-class-available', 'if-class-not-available', 'if-system-property', 'when']);
+  const conditions = children.map((child) => (child.name === 'when' ? toCondition(child) : toCdiCondition(child)));
+  return { ...filterFrom((key) => settings[key]?.text, element.origin), when: conditions.length ? { kind: 'all', conditions } : undefined };
+}
+
+/** CDI's three conditions. Weld inverts a name or a value with a leading `!`. */
+function toCdiCondition(element: XmlElement): Condition {
+  const isProperty = element.name === 'if-system-property';
+  const settings = settingsOf(element, isProperty ? ['name', 'value'] : ['name']);
+  const { text, origin } = required(settings.name, element, 'a name attribute');
+  const name = text.replace(/^!/, '');
+  const value = settings.value?.text.trim();
+  const not = (condition: Condition, inverted: boolean): Condition => (inverted ? { kind: 'not', condition } : condition);
+  if (!isProperty) return not({ kind: 'available', text: name, origin }, (name !== text) !== (element.name === 'if-class-not-available'));
+  return not({ kind: 'property', name, equals: value?.replace(/^!/, ''), origin }, (name !== text) !== (value?.startsWith('!') ?? false));
+}

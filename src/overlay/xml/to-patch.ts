@@ -1,0 +1,259 @@
+// Seam Config's grammar for what stands inside a bean: annotations, members, parameters and values.
+import {
+  NONE,
+  type AnnotationSpec,
+  type CallSpec,
+  type MapEntry,
+  type MemberSpec,
+  type Name,
+  type PatchSpec,
+  type SlotSpec,
+  type TypeSpec,
+  type ValueSpec,
+  type Word,
+} from '../../model/overlay.js';
+import { fault } from '../../problems/errors.js';
+import { LIMITS } from '../../problems/limits.js';
+import { parseType } from '../names.js';
+import {
+  childrenOf,
+  flag,
+  isSetting,
+  keywordOf,
+  misplaced,
+  nameIn,
+  nameOf,
+  oneOf,
+  refuseText,
+  required,
+  scalarOf,
+  settingsOf,
+} from './elements.js';
+import type { XmlElement } from './tree.js';
+
+/** The elements that are one value. */
+export const VALUE_WORDS = ['value', 'null', 'list', 'map', 'inject'];
+const BEAN_WORDS = ['modifies', 'replaces', 'removes', 'when', 'parameters', 'without', 'call', 'field', 'method', 'annotation'];
+const SLOT_WORDS = [...VALUE_WORDS, 'entry', 'parameters', 'without', 'annotation'];
+const VALUE_SETTINGS = ['type', 'mode', 'as'] as const;
+
+/** Built-in elements with a capital are annotations or types; those without are the grammar's own words. */
+function isGrammar(element: XmlElement): boolean {
+  const keyword = keywordOf(element);
+  return keyword !== undefined && keyword !== 'annotation' && /^[a-z]/.test(keyword);
+}
+
+function typeIn(word: Word | undefined, element: XmlElement): TypeSpec | undefined {
+  return word && parseType(word.text, word.origin, element.scope);
+}
+
+/** The name of an annotation's element. `<annotation t:class="…">` is for names that are no XML names. */
+function annotationName(element: XmlElement): Name {
+  if (keywordOf(element) !== 'annotation') return nameOf(element);
+  const named = element.attributes.find((attribute) => attribute.name === 'class' && isSetting(attribute, element));
+  return nameIn(required(named, element, 'a prefixed class attribute, as in t:class="./marks.js#Audited"'), element);
+}
+
+export function toAnnotation(element: XmlElement): AnnotationSpec {
+  const { text, children, origin } = element;
+  const members: MapEntry[] = element.attributes
+    .filter((attribute) => !isSetting(attribute, element))
+    .map((attribute) => ({ key: scalarOf({ text: attribute.name, origin: attribute.nameOrigin }), value: scalarOf(attribute) }));
+  const qualifiers: AnnotationSpec[] = [];
+  const values: ValueSpec[] = [];
+  for (const child of children) {
+    if (!isGrammar(child)) qualifiers.push(toAnnotation(child));
+    else if (keywordOf(child) === 'entry') members.push(toMapEntry(child));
+    else if (VALUE_WORDS.includes(keywordOf(child)!)) values.push(toValue(child));
+    else throw misplaced(child, element, ['value', 'entry']);
+  }
+  const key = scalarOf({ text: 'value', origin });
+  if (text) members.push({ key, value: scalarOf(text) });
+  if (values.length) members.push({ key, value: { kind: 'list', items: values, lone: values.length === 1, origin } });
+  return { name: annotationName(element), members, qualifiers };
+}
+
+function toWithout(element: XmlElement): Name[] {
+  refuseText(element, 'Write each annotation as an element: <without><Named/></without>.');
+  return element.children.map(annotationName);
+}
+
+/** What a bean's element says, leaving aside the children that its caller has dealt with. */
+export function toPatch(element: XmlElement, children: readonly XmlElement[]): PatchSpec {
+  refuseText(element, 'A value goes in the element of its field.');
+  const annotations: AnnotationSpec[] = [];
+  const without: Name[] = [];
+  const calls: CallSpec[] = [];
+  const members: MemberSpec[] = [];
+  let parameters: SlotSpec[] | undefined;
+  for (const attribute of element.attributes) {
+    if (isSetting(attribute, element)) continue;
+    const { name, nameOrigin: origin } = attribute;
+    members.push({ kind: 'field', name, origin, annotations: NONE, without: NONE, value: scalarOf(attribute) });
+  }
+  for (const child of children) {
+    const keyword = keywordOf(child);
+    if (keyword === undefined || keyword === 'field' || keyword === 'method') members.push(toMember(child));
+    else if (!isGrammar(child)) annotations.push(toAnnotation(child));
+    else if (keyword === 'without') without.push(...toWithout(child));
+    else if (keyword === 'call') calls.push(toCall(child));
+    else if (keyword === 'parameters' && !parameters) parameters = toParameters(child);
+    else {
+      const prefixed = `<${element.prefix || 'm'}:${child.name}>`;
+      throw misplaced(child, element, BEAN_WORDS, ` A field or a method is in its class's namespace: write ${prefixed}.`);
+    }
+  }
+  return { annotations, without, parameters, members, calls };
+}
+
+function toCall(element: XmlElement): CallSpec {
+  const { text: method, origin } = required(settingsOf(element, ['method']).method, element, 'a method attribute');
+  return { method, origin, args: childrenOf(element, VALUE_WORDS).map(toValue) };
+}
+
+function toMember(element: XmlElement): MemberSpec {
+  const keyword = keywordOf(element) as 'field' | 'method' | undefined;
+  // Only an annotation has bare attributes; only a member has settings, or the grammar's words in it.
+  if (!keyword && element.attributes.some((attribute) => !isSetting(attribute, element))) {
+    const { name, origin } = element;
+    return { kind: 'either', name, origin, annotations: NONE, without: NONE, orAnnotation: toAnnotation(element) };
+  }
+  const couldAnnotate = !keyword && !element.attributes.length && element.children.every((child) => keywordOf(child) === 'value');
+  const settings = settingsOf(element, keyword ? ['name', 'create', ...VALUE_SETTINGS] : ['create', ...VALUE_SETTINGS]);
+  const { text: name, origin } = keyword ? required(settings.name, element, 'a name attribute') : { text: element.name, origin: element.origin };
+  const list = element.children.find((child) => keywordOf(child) === 'parameters');
+  const { annotations, without, type, value, inject } = toSlot(element, settings, element.children.filter((child) => child !== list));
+  // An element with nothing in it is an empty text, should it turn out to be a field.
+  const isBlank = !value && !element.children.length && !settings.type && keyword !== 'method';
+  return {
+    kind: keyword ?? (list ? 'method' : value || inject || settings.create ? 'field' : 'either'),
+    name,
+    origin,
+    annotations,
+    without,
+    type,
+    value: isBlank ? scalarOf({ text: '', origin }, 'text') : value,
+    inject,
+    parameters: list && toParameters(list),
+    create: flag(settings.create),
+    orAnnotation: couldAnnotate ? toAnnotation(element) : undefined,
+  };
+}
+
+type ValueSettings = Partial<Record<(typeof VALUE_SETTINGS)[number], Word>>;
+
+/** The annotations and the value inside a field's or a parameter's element. */
+function toSlot(element: XmlElement, settings: ValueSettings, children: readonly XmlElement[]): SlotSpec {
+  const annotations: AnnotationSpec[] = [];
+  const without: Name[] = [];
+  const content: XmlElement[] = [];
+  for (const child of children) {
+    const keyword = keywordOf(child);
+    if (!isGrammar(child)) annotations.push(toAnnotation(child));
+    else if (keyword === 'without') without.push(...toWithout(child));
+    else if (keyword === 'entry' || VALUE_WORDS.includes(keyword!)) content.push(child);
+    else throw misplaced(child, element, SLOT_WORDS);
+  }
+  if (children.length) refuseText(element, 'Beside other elements, a value goes in <value>.');
+  const value = combined(toContent(element, settings, content), settings);
+  return slotWith({ origin: element.origin, annotations, without, type: typeIn(settings.type, element) }, value);
+}
+
+/** Lifts a type or an injection at the top of a value onto its slot. */
+function slotWith(slot: SlotSpec, value: ValueSpec | undefined): SlotSpec {
+  if (value?.kind === 'typed') return slotWith({ ...slot, type: value.type }, value.value);
+  if (value?.kind !== 'inject') return { ...slot, value };
+  return { ...slot, inject: true, type: value.type ?? slot.type, annotations: [...slot.annotations, ...value.annotations] };
+}
+
+/** The value that an element's text, or its value and entry children, add up to. */
+export function toContent(element: XmlElement, settings: ValueSettings, content: readonly XmlElement[]): ValueSpec | undefined {
+  const { text, origin } = element;
+  const [first] = content;
+  if (!first) return text && scalarOf(text, oneOf(settings.as, ['text', 'number', 'boolean']));
+  const entries = content.filter((child) => keywordOf(child) === 'entry');
+  if (entries.length === content.length) return { kind: 'map', entries: entries.map(toMapEntry), origin };
+  if (entries.length) throw fault('SCHEMA', `<${element.name}> has both entries and values. A map has only <entry>, a list only <value>.`, origin);
+  const isWhole = content.length === 1 && (keywordOf(first) !== 'value' || first.attributes.some(({ name }) => name === 'mode'));
+  return isWhole ? toValue(first) : { kind: 'list', items: content.map(toValue), lone: content.length === 1, origin };
+}
+
+function combined(value: ValueSpec | undefined, { mode: word }: ValueSettings): ValueSpec | undefined {
+  const mode = oneOf(word, ['append', 'prepend', 'merge']);
+  if (!mode) return value;
+  if (!value) throw fault('SCHEMA', `There is nothing here to ${mode}.`, word!.origin);
+  return { kind: 'combine', mode, value, origin: word!.origin };
+}
+
+function toMapEntry(element: XmlElement): MapEntry {
+  settingsOf(element, []);
+  const children = childrenOf(element, ['key', ...VALUE_WORDS]);
+  const [key] = children.filter((child) => keywordOf(child) === 'key');
+  const value = children.find((child) => keywordOf(child) !== 'key');
+  if (!key || !value || children.length > 2) throw fault('SCHEMA', 'An <entry> has one <key> and one <value>.', element.origin);
+  return { key: toValue(key), value: toValue(value) };
+}
+
+/** One of the `VALUE_WORDS`, or a `<key>`. */
+export function toValue(element: XmlElement): ValueSpec {
+  const { origin } = element;
+  const settings = settingsOf(element, VALUE_SETTINGS);
+  const type = typeIn(settings.type, element);
+  if (keywordOf(element) === 'inject') {
+    refuseText(element, 'Name the type in an attribute: <inject type="Clock"/>.');
+    return { kind: 'inject', type, annotations: element.children.map(toAnnotation), origin };
+  }
+  const value = combined(toBareValue(element, settings), settings)!;
+  return type ? { kind: 'typed', type, value, origin } : value;
+}
+
+function toBareValue(element: XmlElement, settings: ValueSettings): ValueSpec {
+  const { origin, children } = element;
+  switch (keywordOf(element)) {
+    case 'null':
+      childrenOf(element, []);
+      return { kind: 'constant', value: null, origin };
+    case 'list':
+      return { kind: 'list', items: childrenOf(element, VALUE_WORDS).map(toValue), origin };
+    case 'map':
+      return { kind: 'map', entries: childrenOf(element, ['entry']).map(toMapEntry), origin };
+  }
+  const bean = children.find((child) => !isGrammar(child) || keywordOf(child) === 'bean');
+  if (!bean) {
+    const content = children.length ? childrenOf(element, [...VALUE_WORDS, 'entry']) : children;
+    return toContent(element, settings, content) ?? scalarOf({ text: '', origin }, 'text');
+  }
+  refuseText(element);
+  if (children.length > 1) throw fault('SCHEMA', `A <${element.name}> holds one inline bean, and nothing beside it.`, origin);
+  const { class: named } = settingsOf(bean, ['class'], bean.attributes.filter((attribute) => isSetting(attribute, bean)));
+  const rest = bean.children.filter((child) => keywordOf(child) !== 'modifies');
+  const name = keywordOf(bean) === 'bean' ? nameIn(required(named, bean, 'a prefixed class attribute'), bean) : nameOf(bean);
+  return { kind: 'bean', class: name, decorators: rest.length < bean.children.length, patch: toPatch(bean, rest), origin: bean.origin };
+}
+
+function toParameters(element: XmlElement): SlotSpec[] {
+  refuseText(element, 'Write each parameter as an element: its type, or a <value>.');
+  return element.children.map((child) => {
+    const keyword = keywordOf(child) ?? '';
+    if (VALUE_WORDS.includes(keyword)) return slotWith({ origin: child.origin, annotations: NONE, without: NONE }, toValue(child));
+    if (keyword === 'parameter') return toSlot(child, settingsOf(child, VALUE_SETTINGS), child.children);
+    // In Seam's form the element is the parameter's type. In <array>, so is one of its children.
+    const { dimensions, ...settings } = settingsOf(child, keyword === 'array' ? ['dimensions'] : ['mode', 'as']);
+    const isPrimitive = (inner: XmlElement): boolean => isGrammar(inner) && !SLOT_WORDS.includes(keywordOf(inner)!);
+    const primitive = keyword === 'array' ? child.children.find(isPrimitive) : undefined;
+    const slot = toSlot(child, settings, child.children.filter((inner) => inner !== primitive));
+    const inner: TypeSpec = primitive ? { kind: 'named', name: nameOf(primitive) } : { kind: 'among-annotations' };
+    return { ...slot, type: parameterType(child, inner, dimensions), inject: !slot.value };
+  });
+}
+
+function parameterType(element: XmlElement, inner: TypeSpec, dimensions: Word | undefined): TypeSpec {
+  const keyword = keywordOf(element);
+  if (keyword === 'Instance' || keyword === 'Event') return { kind: keyword === 'Event' ? 'event' : 'instance', args: [inner] };
+  if (keyword !== 'array') return { kind: 'named', name: nameOf(element) };
+  const count = Number(dimensions?.text ?? 1);
+  if (!Number.isInteger(count) || count < 1 || count > LIMITS.depth) {
+    throw fault('SCHEMA', `"dimensions" is a whole number from 1 to ${LIMITS.depth}.`, dimensions!.origin);
+  }
+  return Array.from({ length: count }).reduce<TypeSpec>((type) => ({ kind: 'array', args: [type] }), inner);
+}

@@ -1,0 +1,54 @@
+import type { Origin } from './origin.js';
+import { formatProblems } from './print.js';
+import type { Problem, ProblemCode } from './problem.js';
+
+/** `createContainer` rejects with this when the configuration is wrong, or a bean fails at start. */
+export class DeploymentError extends Error {
+  override readonly name = 'DeploymentError';
+  /** Every problem found: the errors, then the warnings. */
+  declare readonly problems: readonly Problem[];
+
+  constructor(problems: readonly Problem[], options?: ErrorOptions) {
+    const count = problems.filter(({ severity }) => severity === 'error').length;
+    const heading = `The container cannot start: ${count} ${count === 1 ? 'problem' : 'problems'}.`;
+    super(`${heading}\n\n${formatProblems(problems)}\n`, options);
+    // Not enumerable: Node would print the list again under the message.
+    Object.defineProperty(this, 'problems', { value: problems });
+  }
+}
+
+/** A running container throws this: a look-up with no answer, a bean that cannot be created, no active context. */
+export class ContainerError extends Error {
+  override readonly name = 'ContainerError';
+  readonly code: ProblemCode;
+
+  constructor(code: ProblemCode, message: string, options?: ErrorOptions) {
+    super(message, options);
+    this.code = code;
+  }
+}
+
+const origins = new WeakMap<ContainerError, Origin>();
+
+/** An error that remembers its place, for code that stops at its first problem. A collector files it. */
+export function fault(code: ProblemCode, message: string, origin?: Origin, cause?: unknown): ContainerError {
+  const error = new ContainerError(code, message, cause === undefined ? undefined : { cause });
+  if (origin) origins.set(error, origin);
+  return error;
+}
+
+/** The place that `fault` was given. */
+export function originOf(error: ContainerError): Origin | undefined {
+  return origins.get(error);
+}
+
+/** What was thrown, in words. */
+export function messageOf(thrown: unknown): string {
+  if (thrown instanceof AggregateError && !thrown.message) return thrown.errors.map(messageOf).join('; ');
+  if (thrown instanceof Error) return thrown.message || thrown.name;
+  try {
+    return String(thrown);
+  } catch {
+    return 'a value that is not an error';
+  }
+}

@@ -1,0 +1,67 @@
+import type { Origin, Source } from './origin.js';
+
+/** What stands in a secret's place. Its length says nothing of the secret's. */
+export const MASK = '***';
+
+const SECRET_PART = /pass(word|wd|phrase)|secret|token|credential|(api|access|private|signing)key|authorization/i;
+const SECRET_WORD = /(?:^|[^A-Za-z])(?:keys?|pwd|pass)(?![a-z])|(?:Keys?|Pwd|Pass)(?![a-z])|(?<![A-Z])(?:KEYS?|PWD|PASS)(?![A-Z])/;
+
+/** Finds the password of a URL, and of a `password=` in a connection string. Group 1 is what comes before it. */
+export const EMBEDDED_PASSWORD =
+  /(:\/\/[^\s/:]{0,256}:)[^\s/]{1,512}(?=@)|(\b\w{0,32}(?:password|passwd|pwd|secret|token|api_?key)=)(?!["'])[^\s&;"'<]+/gi;
+
+/** Whether a field, key or property of this name is taken to hold a secret. */
+export function isSecretName(name: string): boolean {
+  return SECRET_PART.test(name) || SECRET_WORD.test(name);
+}
+
+/** Shorter values are masked where they stand, but not hunted in other text, which they would only garble. */
+const SHORTEST_HUNTED = 4;
+
+/** What one plan knows to be secret: values, member names, and the places in files where they are written. */
+export class Secrets {
+  readonly #values = new Set<string>();
+  readonly #names = new Set<string>();
+  readonly #places = new Map<Source, Origin[]>();
+
+  addValue(value: string): void {
+    if (value.length < SHORTEST_HUNTED) return;
+    this.#values.add(value).add(JSON.stringify(value).slice(1, -1));
+  }
+
+  /** Records a member that is marked `Secret`. */
+  addName(name: string): void {
+    this.#names.add(name);
+  }
+
+  addPlace(origin: Origin): void {
+    if (!origin.source) return;
+    const places = this.#places.get(origin.source);
+    if (places) places.push(origin);
+    else this.#places.set(origin.source, [origin]);
+  }
+
+  /** Takes over the names that an earlier plan knew, which a file that fails to parse cannot tell. */
+  inheritNames(earlier: Secrets): void {
+    for (const name of earlier.#names) this.#names.add(name);
+  }
+
+  coversName(name: string): boolean {
+    return this.#names.has(name) || isSecretName(name);
+  }
+
+  placesIn(source: Source): readonly Origin[] {
+    return this.#places.get(source) ?? [];
+  }
+
+  /** The known values that occur in a text, longest first. */
+  valuesIn(text: string): string[] {
+    return [...this.#values].filter((value) => text.includes(value)).sort((a, b) => b.length - a.length);
+  }
+
+  /** A text with every known secret and every embedded password masked. */
+  scrub(text: string): string {
+    const masked = this.valuesIn(text).reduce((rest, value) => rest.replaceAll(value, MASK), text);
+    return masked.replace(EMBEDDED_PASSWORD, `$1$2${MASK}`);
+  }
+}

@@ -1,0 +1,35 @@
+/** The candidate that `word` is most likely a slip for: another letter case, or a few letters out. */
+export function closest(word: string, candidates: Iterable<string>): string | undefined {
+  if (word.length > 200) return undefined;
+  const wanted = word.toLowerCase();
+  let best: string | undefined;
+  let bound = Math.min(3, Math.max(1, Math.floor(word.length / 3))) + 1;
+  for (const candidate of candidates) {
+    if (candidate === word || Math.abs(candidate.length - word.length) >= bound) continue;
+    const distance = editDistance(wanted, candidate.toLowerCase());
+    if (distance < bound) [best, bound] = [candidate, distance];
+  }
+  return best;
+}
+
+/** ` Did you mean "host"?`, ready to append to a sentence, or nothing. */
+export function didYouMean(word: string, candidates: Iterable<string>): string {
+  const match = closest(word, candidates);
+  return match === undefined ? '' : ` Did you mean "${match}"?`;
+}
+
+/** Counts two swapped neighbours as one edit, since that is the commonest slip. */
+function editDistance(a: string, b: string): number {
+  let twoBack: number[] = [];
+  let previous = Array.from({ length: b.length + 1 }, (_, j) => j);
+  for (let i = 1; i <= a.length; i++) {
+    const row = [i];
+    for (let j = 1; j <= b.length; j++) {
+      const swapped = i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1];
+      const substitution = previous[j - 1]! + (a[i - 1] === b[j - 1] ? 0 : 1);
+      row[j] = Math.min(previous[j]! + 1, row[j - 1]! + 1, substitution, swapped ? twoBack[j - 2]! + 1 : Infinity);
+    }
+    [twoBack, previous] = [previous, row];
+  }
+  return previous[b.length]!;
+}

@@ -1,0 +1,75 @@
+// What an expression sees besides beans: env, props, profiles and file().
+import { readFileSync, statSync } from 'node:fs';
+import { evaluate, type Surroundings } from '../expression/evaluate.js';
+import { toText } from '../expression/operators.js';
+import { ExpressionError } from '../expression/syntax.js';
+import { fault } from '../problems/errors.js';
+import { LIMITS } from '../problems/limits.js';
+import type { Origin } from '../problems/origin.js';
+import type { Properties } from './properties.js';
+import { decodeText } from './decode.js';
+import { expressionFault, type ExpressionPart } from './template.js';
+
+export const IMPLICIT_NAMES: readonly string[] = ['env', 'props', 'profiles'];
+
+/** The value of `env`, `props` or `profiles`; undefined for any other name. Each is a copy or a view, safe to hand out. */
+export function implicitValue(name: string, properties: Properties, profiles: readonly string[]): unknown {
+  if (name === 'env') return { ...properties.env };
+  if (name === 'profiles') return [...profiles];
+  if (name !== 'props') return undefined;
+  const get = (_: object, key: string | symbol): string | undefined => (typeof key === 'string' ? properties.get(key) : undefined);
+  return new Proxy(
+    {},
+    {
+      get,
+      has: (target, key) => get(target, key) !== undefined,
+      ownKeys: () => properties.names(),
+      getOwnPropertyDescriptor: (target, key) => {
+        const value = get(target, key);
+        return value === undefined ? undefined : { value, enumerable: true, configurable: true };
+      },
+    },
+  );
+}
+
+/** `file(path)`: the text of a file, less its last line break. */
+export function readValueFile(path: string, written: string, origin: Origin | undefined): string {
+  let bytes: Buffer | undefined;
+  try {
+    const stats = statSync(path);
+    if (!stats.isFile()) throw Object.assign(new Error(), { code: 'not a file' });
+    if (stats.size < LIMITS.fileBytes) bytes = readFileSync(path);
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    throw fault('FILE_NOT_FOUND', `file('${written}') ${code === 'ENOENT' ? 'does not exist' : `cannot be read (${code})`}.`, origin);
+  }
+  if (!bytes) throw fault('LIMIT', `file('${written}') has 32 MiB or more, which is too large for a value.`, origin);
+  const { text, failure } = decodeText(bytes, false);
+  if (failure) throw fault('ENCODING', `file('${written}') is not UTF-8 text.`, origin);
+  return text.replace(/\r?\n$/, '');
+}
+
+/** Evaluates a template. A lone expression keeps its value; anything else is joined as text. */
+export function evaluateParts(
+  parts: readonly (string | ExpressionPart)[],
+  surroundingsOf: (part: ExpressionPart) => Surroundings,
+): unknown {
+  const values = parts.map((part) => {
+    if (typeof part === 'string') return part;
+    try {
+      const value = evaluate(part.syntax, surroundingsOf(part));
+      return parts.length === 1 ? value : joinable(value, part);
+    } catch (error) {
+      throw error instanceof ExpressionError ? expressionFault(error, part.text, part.origin) : error;
+    }
+  });
+  return values.length === 1 ? values[0] : values.join('');
+}
+
+function joinable(value: unknown, { start }: ExpressionPart): string {
+  try {
+    return toText(value);
+  } catch (cause) {
+    throw new ExpressionError('The result cannot be turned into text.', start, { cause });
+  }
+}

@@ -1,0 +1,153 @@
+import type { Word } from '../model/overlay.js';
+import { fault } from '../problems/errors.js';
+import { LIMITS, TOO_DEEP } from '../problems/limits.js';
+import type { Origin } from '../problems/origin.js';
+import { isSecretName, type Secrets } from '../problems/secrets.js';
+import { didYouMean } from '../problems/suggest.js';
+import { isTemplate, parseTemplate, type ExpressionPart, type PlaceholderPart, type TemplatePart } from './template.js';
+
+/** Values by name, as `process.env` has them. */
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+/** Everything that placeholders are looked up in, in the order in which they are. */
+export interface PropertySources {
+  /** From hot-fix layers, first layer first. */
+  readonly hotfix: readonly ReadonlyMap<string, Word>[];
+  readonly option: Readonly<Record<string, unknown>>;
+  readonly env: Environment;
+  /** From the other layers, first layer first. */
+  readonly base: readonly ReadonlyMap<string, Word>[];
+}
+
+/** A placeholder that was filled, and from where. */
+export interface PropertyUse {
+  readonly name: string;
+  readonly origin: Origin;
+}
+
+/** A text with its placeholders filled. */
+export interface Expansion {
+  /** Never two plain pieces in a row. */
+  readonly parts: readonly (string | ExpressionPart)[];
+  readonly uses: readonly PropertyUse[];
+}
+
+/** Nested properties can double at each step, so what they expand to is bounded as a file is. */
+const MOST_CHARACTERS = LIMITS.fileBytes;
+
+/** Looks properties up and fills placeholders. Only an overlay's own text is expanded; all else is data. */
+export class Properties {
+  readonly env: Environment;
+  readonly #sources: PropertySources;
+  readonly #secrets: Secrets;
+  readonly #expanded = new Map<Word, Expansion>();
+  readonly #expanding: string[] = [];
+
+  constructor(sources: PropertySources, secrets: Secrets) {
+    this.env = sources.env;
+    this.#sources = sources;
+    this.#secrets = secrets;
+  }
+
+  /** The names that the overlays and the option define. */
+  names(): string[] {
+    const { hotfix, option, base } = this.#sources;
+    return [...new Set([...[...base, ...hotfix].flatMap((layer) => [...layer.keys()]), ...Object.keys(option)])];
+  }
+
+  /** A property's value as text. An expression in it is shown as written. */
+  get(name: string): string | undefined {
+    const parts = this.#lookUp(name)?.parts;
+    return parts?.map((part) => (typeof part === 'string' ? part : part.text.slice(part.start, part.end))).join('');
+  }
+
+  expand(text: string, origin: Origin): Expansion {
+    return isTemplate(text) ? this.#fill(parseTemplate(text, origin)) : { parts: text ? [text] : [], uses: [] };
+  }
+
+  /** Expands a text that is needed before any bean exists, and so can hold no expression. */
+  expandText(text: string, origin: Origin): string {
+    return isTemplate(text) ? plainText(this.expand(text, origin), origin) : text;
+  }
+
+  #fill(template: readonly TemplatePart[]): Expansion {
+    const parts: (string | ExpressionPart)[] = [];
+    const uses = new Map<string, PropertyUse>();
+    let size = 0;
+    for (const part of template) {
+      const isPlaceholder = typeof part !== 'string' && part.kind === 'placeholder';
+      const filled = isPlaceholder ? this.#placeholder(part) : { parts: [part as string | ExpressionPart], uses: [] };
+      for (const use of filled.uses) uses.set(use.name, use);
+      for (const piece of filled.parts) {
+        size += typeof piece === 'string' ? piece.length : LIMITS.expressionLength;
+        if (size > MOST_CHARACTERS && isPlaceholder) throw fault('LIMIT', 'These placeholders expand to more than 32 MiB.', part.origin);
+        if (typeof piece === 'string' && typeof parts.at(-1) === 'string') parts.push((parts.pop() as string) + piece);
+        else parts.push(piece);
+      }
+    }
+    return { parts, uses: [...uses.values()] };
+  }
+
+  #placeholder({ name: nameParts, fallback, origin }: PlaceholderPart): Expansion {
+    const name = plainText(this.#fill(nameParts), origin).trim();
+    const found = this.#lookUp(name, origin);
+    // As in a shell, the default also stands in for a value that is set but empty.
+    if (found && (found.parts.length || !fallback)) return found;
+    if (fallback) return this.#noted(name, this.#fill(fallback), { label: 'its default' });
+    const known = [...this.names(), ...Object.keys(this.env)];
+    const ways = `Set the environment variable ${variableName(name)}, define it under "properties", or give a default: \${${name}:-value}.`;
+    throw fault('MISSING_PROPERTY', `The property "${name}" is not set.${didYouMean(name, known)} ${ways}`, origin);
+  }
+
+  #lookUp(name: string, asker?: Origin): Expansion | undefined {
+    const { hotfix, option, env, base } = this.#sources;
+    const written = (layers: PropertySources['base']): Expansion | undefined => {
+      const word = layers.findLast((layer) => layer.has(name))?.get(name);
+      return word && this.#noted(name, this.#expandWord(name, word, asker), word.origin);
+    };
+    const data = (values: Readonly<Record<string, unknown>>, key: string, label: string): Expansion | undefined => {
+      const value = Object.hasOwn(values, key) ? values[key] : undefined;
+      if (value === undefined || value === null) return undefined;
+      return this.#noted(name, { parts: value === '' ? [] : [String(value)], uses: [] }, { label });
+    };
+    const variable = variableName(name);
+    return (
+      written(hotfix) ??
+      data(option, name, 'the properties option') ??
+      data(env, name, `env ${name}`) ??
+      data(env, variable, `env ${variable}`) ??
+      written(base)
+    );
+  }
+
+  #expandWord(name: string, word: Word, asker: Origin | undefined): Expansion {
+    const known = this.#expanded.get(word);
+    if (known) return known;
+    if (this.#expanding.includes(name)) {
+      const ring = [...this.#expanding.slice(this.#expanding.indexOf(name)), name].join(' -> ');
+      throw fault('EXPRESSION', `These properties are defined by each other: ${ring}. Give one of them a plain value.`, asker);
+    }
+    if (this.#expanding.length > LIMITS.depth) throw fault('LIMIT', TOO_DEEP, asker);
+    this.#expanding.push(name);
+    try {
+      return this.#expanded.set(word, this.expand(word.text, word.origin)).get(word)!;
+    } finally {
+      this.#expanding.pop();
+    }
+  }
+
+  #noted(name: string, { parts, uses }: Expansion, origin: Origin): Expansion {
+    if (isSecretName(name)) for (const part of parts) if (typeof part === 'string') this.#secrets.addValue(part);
+    return { parts, uses: [{ name, origin }, ...uses] };
+  }
+}
+
+/** `smtp.host` as `SMTP_HOST`. */
+function variableName(name: string): string {
+  return name.replace(/[^A-Za-z0-9]/g, '_').toUpperCase();
+}
+
+function plainText({ parts }: Expansion, origin: Origin): string {
+  if (parts.every((part) => typeof part === 'string')) return parts.join('');
+  throw fault('EXPRESSION', 'An expression cannot stand here, since this is needed before any bean exists. Use a ${placeholder}.', origin);
+}

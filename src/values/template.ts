@@ -1,0 +1,120 @@
+import { parseExpression } from '../expression/parser.js';
+import { ExpressionError, type Syntax } from '../expression/syntax.js';
+import { fault, type ContainerError } from '../problems/errors.js';
+import { LIMITS, TOO_DEEP } from '../problems/limits.js';
+import type { Origin } from '../problems/origin.js';
+
+/** A `#{…}`, with the text that its offsets count in. */
+export interface ExpressionPart {
+  readonly kind: 'expression';
+  readonly syntax: Syntax;
+  readonly text: string;
+  /** Where its `#{` starts in `text`, and where its `}` ends. */
+  readonly start: number;
+  readonly end: number;
+  readonly origin: Origin;
+}
+
+export interface PlaceholderPart {
+  readonly kind: 'placeholder';
+  readonly name: readonly TemplatePart[];
+  readonly fallback: readonly TemplatePart[] | undefined;
+  readonly origin: Origin;
+}
+
+export type TemplatePart = string | PlaceholderPart | ExpressionPart;
+
+/** Whether a text has anything but plain characters in it. Most do not, and need no parsing. */
+export function isTemplate(text: string): boolean {
+  return text.includes('${') || text.includes('#{');
+}
+
+/** The place in a file of an offset in one of its values; the whole value, where escapes make that uncertain. */
+export function originWithin(origin: Origin, text: string, at: number, length = 1): Origin {
+  const { source, offset, length: span = 0 } = origin;
+  if (source?.text === undefined || offset === undefined) return origin;
+  const start = source.text.slice(offset, offset + span).indexOf(text);
+  return start === -1 ? origin : source.at(offset + start + at, length);
+}
+
+/** The problem for a mistake in an expression, with its position there. */
+export function expressionFault(error: ExpressionError, text: string, origin: Origin | undefined): ContainerError {
+  const message = `${error.message} (At character ${error.at + 1} of the value.)`;
+  return fault(error.code, message, origin && originWithin(origin, text, error.at), error.cause);
+}
+
+/** Splits a text into plain pieces, placeholders and expressions. */
+export function parseTemplate(text: string, origin: Origin): TemplatePart[] {
+  let at = 0;
+
+  const placeholder = (depth: number): PlaceholderPart => {
+    const start = at;
+    const here = (): Origin => originWithin(origin, text, start, Math.max(2, at - start));
+    if (depth > LIMITS.depth) throw fault('LIMIT', TOO_DEEP, here());
+    at += 2;
+    const name = parts(depth, ':}');
+    const hasFallback = text[at] === ':';
+    const isForeign = hasFallback && text[at + 1] !== '-';
+    const fallbackStart = (at += hasFallback ? (isForeign ? 1 : 2) : 0);
+    const fallback = hasFallback ? parts(depth, '}') : undefined;
+    if (text[at++] !== '}') throw fault('EXPRESSION', 'This ${ has no closing }. For the plain text "${", write \\${.', here());
+    if (isForeign) {
+      const right = `${text.slice(start, fallbackStart)}-${text.slice(fallbackStart, at).replace(/^[=?+]/, '')}`;
+      throw fault('EXPRESSION', `A placeholder's default follows ":-". Write ${right}.`, here());
+    }
+    if (!name.length || name.some((part) => typeof part === 'string' && !/^\s*[\p{L}\p{N}_.\-/[\]]*\s*$/u.test(part))) {
+      const advice = 'For an expression write #{…}, and for the plain text "${" write \\${.';
+      throw fault('EXPRESSION', `A placeholder holds a name, as in \${smtp.host}. ${advice}`, here());
+    }
+    return { kind: 'placeholder', name, fallback, origin: here() };
+  };
+
+  const expression = (): ExpressionPart => {
+    const start = at;
+    try {
+      const { syntax, end } = parseExpression(text, start + 2);
+      at = end;
+      return { kind: 'expression', syntax, text, start, end, origin };
+    } catch (error) {
+      throw error instanceof ExpressionError ? expressionFault(error, text, origin) : error;
+    }
+  };
+
+  const opensAt = (offset: number): boolean => text[offset + 1] === '{' && (text[offset] === '$' || text[offset] === '#');
+
+  const parts = (depth: number, until: string): TemplatePart[] => {
+    const found: TemplatePart[] = [];
+    let plain = '';
+    // Braces pair up inside a default, so that `${OPTIONS:-{}}` is whole.
+    for (let braces = 0; at < text.length && (braces > 0 || !until.includes(text[at]!)); ) {
+      if (text[at] === '\\') {
+        let end = at;
+        while (text[end] === '\\') end++;
+        const count = end - at;
+        const escapes = opensAt(end);
+        plain += '\\'.repeat(escapes ? count >> 1 : count);
+        at = end;
+        if (escapes && count % 2) plain += text[at++]!;
+      } else if (opensAt(at)) {
+        if (plain) found.push(plain);
+        plain = '';
+        found.push(text[at] === '$' ? placeholder(depth + 1) : expression());
+      } else {
+        if (until) braces += text[at] === '{' ? 1 : text[at] === '}' ? -1 : 0;
+        plain += text[at++]!;
+      }
+    }
+    if (plain) found.push(plain);
+    return found;
+  };
+
+  return parts(0, '');
+}
+
+/** Every expression in a template, those in defaults included. */
+export function expressionsIn(parts: readonly TemplatePart[]): ExpressionPart[] {
+  return parts.flatMap((part) => {
+    if (typeof part === 'string') return [];
+    return part.kind === 'expression' ? [part] : expressionsIn([...part.name, ...(part.fallback ?? [])]);
+  });
+}
