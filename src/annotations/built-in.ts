@@ -136,7 +136,8 @@ export const Requires: AnnotationType<string[], { readonly value: readonly strin
   targets: BEAN,
   members: { value: arrayOf(String) },
   fromArguments: (args) => {
-    if (args.some((arg) => typeof arg !== 'string')) throw new TypeError('Requires() takes module specifiers, as text.');
+    if (args.some((arg) => typeof arg !== 'string'))
+      throw new TypeError('Requires() takes module specifiers, as text.');
     return { value: args };
   },
 });

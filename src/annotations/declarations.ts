@@ -61,7 +61,10 @@ export function declareMember(
   const known = members.find((member) => member.key === key && member.kind === kind && member.static === isStatic);
   if (known) return known;
   if (typeof key === 'symbol') {
-    access ??= { get: (instance) => Reflect.get(instance, key), set: (instance, value) => void Reflect.set(instance, key, value) };
+    access ??= {
+      get: (instance) => Reflect.get(instance, key),
+      set: (instance, value) => void Reflect.set(instance, key, value),
+    };
   }
   const member = { kind, name: String(key), key, static: isStatic, access, annotations: [] };
   members.push(member);
@@ -90,7 +93,8 @@ function declarationFor(target: unknown, key: unknown, detail: unknown): Annotat
   }
   const isStatic = typeof target === 'function';
   const owner: unknown = isStatic ? target : (target as object | undefined)?.constructor;
-  if (typeof owner !== 'function') throw new TypeError('An annotation can only decorate a class or one of its members.');
+  if (typeof owner !== 'function')
+    throw new TypeError('An annotation can only decorate a class or one of its members.');
   const name = key as string | symbol | undefined;
   if (typeof detail === 'number') {
     const declaration = name === undefined ? declareClass(owner) : declareMember(owner, 'method', name, isStatic);

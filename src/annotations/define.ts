@@ -24,7 +24,9 @@ export type MemberValues<S extends MemberTypes> = {
 
 /** An annotation type with these members. It takes them as an object, or the one called `value` alone. */
 export type AnnotationTypeOf<S extends MemberTypes> = AnnotationType<
-  keyof S extends never ? [] : [members?: MemberValues<S> | ('value' extends keyof S ? MemberValues<S>['value'] : never)],
+  keyof S extends never
+    ? []
+    : [members?: MemberValues<S> | ('value' extends keyof S ? MemberValues<S>['value'] : never)],
   MemberValues<S>
 >;
 

@@ -77,7 +77,9 @@ export function reflect(type: Class, { originOf, standsFor }: ReflectOptions): A
 
 /** A type with only what Java would know from the class itself: its declared types, and no annotation. */
 export function declaredOnly(type: AnnotatedType): AnnotatedType {
-  const strip = <M extends AnnotatedField | AnnotatedMethod>(members: ReadonlyMap<string, M>): ReadonlyMap<string, M> =>
+  const strip = <M extends AnnotatedField | AnnotatedMethod>(
+    members: ReadonlyMap<string, M>,
+  ): ReadonlyMap<string, M> =>
     members.size ? new Map([...members].map(([name, member]) => [name, stripped(member)])) : members;
   return {
     ...type,
@@ -118,7 +120,9 @@ function factsOf(annotations: readonly Annotation[], origin: Origin): Fact<Annot
 
 /** The type that `Type`, `Inject` or `Produces` names. */
 function statedType(annotations: readonly Annotation[]): TypeRef | undefined {
-  const stating = annotations.filter(({ type, members }) => (type === Type || type === Inject || type === Produces) && members.value);
+  const stating = annotations.filter(
+    ({ type, members }) => (type === Type || type === Inject || type === Produces) && members.value,
+  );
   const chosen = stating.find(({ type }) => type !== Type) ?? stating[0];
   return chosen && settle(chosen.members.value as TypeRef);
 }
@@ -143,7 +147,12 @@ function fieldOf(member: MemberDeclaration, owner: Class, origin: Origin, inheri
   return { ...slot, annotations, name: member.name, static: member.static, access: member.access };
 }
 
-function annotatedMethod(member: MemberDeclaration, owner: Class, origin: Origin, inherited?: AnnotatedMethod): AnnotatedMethod {
+function annotatedMethod(
+  member: MemberDeclaration,
+  owner: Class,
+  origin: Origin,
+  inherited?: AnnotatedMethod,
+): AnnotatedMethod {
   const holder: object = member.static ? owner : owner.prototype;
   const method = member.static ? (Reflect.get(owner, member.key) as Class | undefined) : methodOf(owner, member.key);
   const emitted: unknown = Reflect.getOwnMetadata('design:returntype', holder, member.key);
@@ -157,12 +166,17 @@ function annotatedMethod(member: MemberDeclaration, owner: Class, origin: Origin
     origin,
     annotations: withImplements(factsOf(member.annotations, origin), member, origin),
     type: statedType(member.annotations.filter((each) => each !== injected)) ?? informative(emitted) ?? inherited?.type,
-    parameters: single ?? parametersOf(member, holder, member.key, method?.length ?? 0, origin) ?? inherited?.parameters ?? NONE,
+    parameters:
+      single ?? parametersOf(member, holder, member.key, method?.length ?? 0, origin) ?? inherited?.parameters ?? NONE,
   };
 }
 
 /** On a producer, `Implements` speaks of the product, and stays an annotation. */
-function withImplements(facts: readonly Fact<Annotation>[], member: Declaration, origin: Origin): readonly Fact<Annotation>[] {
+function withImplements(
+  facts: readonly Fact<Annotation>[],
+  member: Declaration,
+  origin: Origin,
+): readonly Fact<Annotation>[] {
   const value = member.annotations.find(({ type }) => type === Implements);
   return value ? [...facts, { value, origin }] : facts;
 }
@@ -174,17 +188,27 @@ function parametersOf(
   required: number,
   origin: Origin,
 ): Slot[] | undefined {
-  const listed = declaration.annotations.findLast(({ type }) => type === Parameters)?.members.value as unknown[] | undefined;
+  const listed = declaration.annotations.findLast(({ type }) => type === Parameters)?.members.value as
+    unknown[] | undefined;
   const emitted = Reflect.getOwnMetadata('design:paramtypes', holder, key!) as unknown[] | undefined;
   if (!listed && !emitted && !declaration.parameters) return undefined;
 
-  const stated = (listed ?? []).map((each) => (Array.isArray(each) ? each : [each]) as [TypeRef | undefined, ...Annotation[]]);
+  const stated = (listed ?? []).map(
+    (each) => (Array.isArray(each) ? each : [each]) as [TypeRef | undefined, ...Annotation[]],
+  );
   // An observer's or a disposer's list may leave out the first parameter, whose type its annotation gives.
-  const subject = declaration.annotations.find(({ type }) => type === Observes || type === ObservesAsync || type === Disposes);
-  if (subject && stated.length && stated.length < required && stated[0]![0] !== subject.members.value) stated.unshift([undefined]);
+  const subject = declaration.annotations.find(
+    ({ type }) => type === Observes || type === ObservesAsync || type === Disposes,
+  );
+  if (subject && stated.length && stated.length < required && stated[0]![0] !== subject.members.value)
+    stated.unshift([undefined]);
 
   // A parameter with a default value is left to it, unless something was said of it.
-  const count = Math.max(stated.length, declaration.parameters?.length ?? 0, listed ? 0 : Math.min(required, emitted?.length ?? required));
+  const count = Math.max(
+    stated.length,
+    declaration.parameters?.length ?? 0,
+    listed ? 0 : Math.min(required, emitted?.length ?? required),
+  );
   return Array.from({ length: count }, (_, position) => {
     const [type, ...annotations] = stated[position] ?? [];
     const decorated = declaration.parameters?.[position] ?? NONE;

@@ -1,5 +1,15 @@
 // What a bean's annotations say of it: types, qualifiers, scope and name, by CDI's rules.
-import { Alternative, Any, Default, DefaultBean, Dependent, Eager, Named, Priority, Typed } from '../annotations/built-in.js';
+import {
+  Alternative,
+  Any,
+  Default,
+  DefaultBean,
+  Dependent,
+  Eager,
+  Named,
+  Priority,
+  Typed,
+} from '../annotations/built-in.js';
 import { impliesDefault, namedOf } from '../discovery/definition.js';
 import type { MergeTools } from '../discovery/patch.js';
 import { annotationsOf, factOf, type Annotated } from '../model/annotated-type.js';
@@ -10,7 +20,10 @@ import { listOf } from '../problems/print.js';
 import type { BeanModel, Maker } from './bean.js';
 
 /** What tells one bean from another, apart from its annotations. */
-export type Identity = Pick<BeanModel, 'key' | 'name' | 'kind' | 'beanClass' | 'origin' | 'element' | 'blueprint' | 'types'> &
+export type Identity = Pick<
+  BeanModel,
+  'key' | 'name' | 'kind' | 'beanClass' | 'origin' | 'element' | 'blueprint' | 'types'
+> &
   Partial<Pick<BeanModel, 'owner' | 'host' | 'revision'>> & { readonly defaultName: () => string };
 
 const UNSET: Maker = { kind: 'value', recipe: { kind: 'constant', value: undefined } };
@@ -33,18 +46,30 @@ export function newBean(identity: Identity, tools: MergeTools): BeanModel {
   const includes = (type: AnnotationType): boolean => all.some((each) => each.type === type);
 
   /** The one annotation of a kind: its own, or else the one that all its stereotypes agree on. */
-  const single = (what: string, matches: (each: Annotation) => boolean, keyOf: (each: Annotation) => unknown): Annotation | undefined => {
+  const single = (
+    what: string,
+    matches: (each: Annotation) => boolean,
+    keyOf: (each: Annotation) => unknown,
+  ): Annotation | undefined => {
     const own = annotations.filter(matches);
     const found = own.length ? own : implied.filter(matches);
     if (found.length > 1 && new Set(found.map(keyOf)).size > 1) {
       const advice = own.length ? 'Keep one of them.' : 'Its stereotypes disagree, so give it one of its own.';
-      problems.error('DEFINITION', `${name} has more than one ${what}: ${listOf(found.map(String))}. ${advice}`, origin);
+      problems.error(
+        'DEFINITION',
+        `${name} has more than one ${what}: ${listOf(found.map(String))}. ${advice}`,
+        origin,
+      );
     }
     return found[0];
   };
   for (const { type, members } of implied) {
     if ((vocabulary.roleOf(type) === 'qualifier' && (type !== Named || members.value)) || type === Typed) {
-      problems.error('DEFINITION', `A stereotype of ${name} brings ${type.name}. A stereotype can bring no qualifier but Named(), with no name, and no Typed.`, origin);
+      problems.error(
+        'DEFINITION',
+        `A stereotype of ${name} brings ${type.name}. A stereotype can bring no qualifier but Named(), with no name, and no Typed.`,
+        origin,
+      );
     }
   }
 
@@ -57,11 +82,20 @@ export function newBean(identity: Identity, tools: MergeTools): BeanModel {
     beanClass: identity.beanClass,
     types: narrowed(identity, tools),
     qualifiers: completeQualifiers(vocabulary.withRole(annotations, 'qualifier'), named),
-    scope: single('scope', ({ type }) => vocabulary.isScope(type), ({ type }) => type)?.type ?? Dependent,
+    scope:
+      single(
+        'scope',
+        ({ type }) => vocabulary.isScope(type),
+        ({ type }) => type,
+      )?.type ?? Dependent,
     stereotypes: vocabulary.withRole(all, 'stereotype').map(({ type }) => type),
     annotations,
     alternative: includes(Alternative),
-    priority: single('priority', ({ type }) => type === Priority, ({ members }) => members.value)?.members.value as number | undefined,
+    priority: single(
+      'priority',
+      ({ type }) => type === Priority,
+      ({ members }) => members.value,
+    )?.members.value as number | undefined,
     rank: undefined,
     isDefault: includes(DefaultBean),
     eager: includes(Eager),
@@ -94,22 +128,38 @@ export function newBean(identity: Identity, tools: MergeTools): BeanModel {
   };
 }
 
-function narrowed({ element, types, name, blueprint, owner }: Identity, { names, problems }: MergeTools): readonly TypeRef[] {
+function narrowed(
+  { element, types, name, blueprint, owner }: Identity,
+  { names, problems }: MergeTools,
+): readonly TypeRef[] {
   const typed = factOf(element, Typed);
   if (!typed) return types;
   const listed = (typed.value.members.value as TypeRef[]).map(settle).filter((type) => type !== Object);
   const stranger = listed.find((type) => !types.includes(type));
   if (stranger) {
-    problems.error('DEFINITION', `${name} is Typed as ${names.of(stranger)}, which is not one of its types. Add it with Implements.`, typed.origin);
+    problems.error(
+      'DEFINITION',
+      `${name} is Typed as ${names.of(stranger)}, which is not one of its types. Add it with Implements.`,
+      typed.origin,
+    );
   }
   return [...new Set([...listed, ...(owner ? [] : (blueprint?.definition.takenTypes ?? []))])];
 }
 
 /** Files each annotation that means nothing where it stands. */
-export function checkPlacement(element: Annotated, kind: ElementKind, subject: () => string, { problems }: MergeTools): void {
+export function checkPlacement(
+  element: Annotated,
+  kind: ElementKind,
+  subject: () => string,
+  { problems }: MergeTools,
+): void {
   for (const { value, origin } of element.annotations) {
     const { targets, name } = value.type;
     if (!targets || targets.includes(kind)) continue;
-    problems.error('DEFINITION', `${name} cannot stand on ${subject()}, which is a ${kind}. It goes on a ${listOf(targets, 'or')}.`, origin);
+    problems.error(
+      'DEFINITION',
+      `${name} cannot stand on ${subject()}, which is a ${kind}. It goes on a ${listOf(targets, 'or')}.`,
+      origin,
+    );
   }
 }

@@ -9,7 +9,8 @@ import type { Origin } from '../problems/origin.js';
 import type { Recipe } from '../values/recipe.js';
 
 /** What the container itself supplies to an injection point. */
-export type BuiltIn = 'instance' | 'event' | 'point' | 'metadata' | 'container' | 'manager' | 'conversation' | 'arguments' | 'delegate';
+export type BuiltIn =
+  'instance' | 'event' | 'point' | 'metadata' | 'container' | 'manager' | 'conversation' | 'arguments' | 'delegate';
 
 /** What an injection point resolved to. */
 export type Binding =
@@ -69,7 +70,12 @@ export interface Assignment {
 export type Maker =
   | { readonly kind: 'constructor'; readonly class: Class; readonly args: readonly Recipe<Point>[] }
   | { readonly kind: 'method'; readonly holder: Class | undefined; readonly call: Call }
-  | { readonly kind: 'field'; readonly holder: Class | undefined; readonly name: string; readonly access: Access | undefined }
+  | {
+      readonly kind: 'field';
+      readonly holder: Class | undefined;
+      readonly name: string;
+      readonly access: Access | undefined;
+    }
   | { readonly kind: 'value'; readonly recipe: Recipe<Point> }
   | { readonly kind: 'function'; readonly call: Call };
 

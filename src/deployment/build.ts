@@ -13,7 +13,14 @@ import {
   Produces,
 } from '../annotations/built-in.js';
 import { declarationOf } from '../annotations/declarations.js';
-import { defaultName, producersOf, productTypes, typesOf, type Blueprint, type Member } from '../discovery/definition.js';
+import {
+  defaultName,
+  producersOf,
+  productTypes,
+  typesOf,
+  type Blueprint,
+  type Member,
+} from '../discovery/definition.js';
 import type { MergeTools } from '../discovery/patch.js';
 import { annotationsOf, factOf, has, membersOf, type AnnotatedMethod } from '../model/annotated-type.js';
 import { hasAll, type Annotation, type AnnotationType } from '../model/annotation.js';
@@ -56,13 +63,19 @@ export class BeanBuilder {
       this.#observer(bean, method);
     }
     if (bean.kind !== 'class' && (producers.length || bean.observers.length)) {
-      this.#refuse(`${bean.name} is ${bean.kind === 'decorator' ? 'a' : 'an'} ${bean.kind}, so it can have no producers or observers.`, bean.origin);
+      this.#refuse(
+        `${bean.name} is ${bean.kind === 'decorator' ? 'a' : 'an'} ${bean.kind}, so it can have no producers or observers.`,
+        bean.origin,
+      );
     }
     return [bean, ...producers];
   }
 
   /** The bean of a class alone. With `as`, it is one that nothing else can inject. */
-  classBean(blueprint: Blueprint, as: { readonly host?: BeanModel; readonly key?: string; readonly kind?: 'interceptor' } = {}): BeanModel {
+  classBean(
+    blueprint: Blueprint,
+    as: { readonly host?: BeanModel; readonly key?: string; readonly kind?: 'interceptor' } = {},
+  ): BeanModel {
     const tools = this.#tools;
     const { definition } = blueprint;
     const { type, subject, id, history } = definition;
@@ -70,23 +83,44 @@ export class BeanBuilder {
     const name = id ?? className;
     const kind = as.kind ?? (has(type, Interceptor) ? 'interceptor' : has(type, Decorator) ? 'decorator' : 'class');
     const bean = newBean(
-      { key: as.key ?? definition.key, name, kind, beanClass: type.class, origin: history.origin, element: type, blueprint, types: typesOf(definition), host: as.host, defaultName: () => defaultName(className, false) },
+      {
+        key: as.key ?? definition.key,
+        name,
+        kind,
+        beanClass: type.class,
+        origin: history.origin,
+        element: type,
+        blueprint,
+        types: typesOf(definition),
+        host: as.host,
+        defaultName: () => defaultName(className, false),
+      },
       tools,
     );
     checkPlacement(type, 'class', () => name, tools);
-    if (has(type, Interceptor) && has(type, Decorator)) this.#refuse(`${name} is both an Interceptor and a Decorator. Keep one of them.`, bean.origin);
+    if (has(type, Interceptor) && has(type, Decorator))
+      this.#refuse(`${name} is both an Interceptor and a Decorator. Keep one of them.`, bean.origin);
     if (kind !== 'class' && !as.kind && bean.scope !== Dependent) {
-      this.#refuse(`${name} is ${bean.scope.name}, and each ${kind} belongs to the instance that it wraps. Remove the scope, and inject what must be shared.`, bean.origin);
+      this.#refuse(
+        `${name} is ${bean.scope.name}, and each ${kind} belongs to the instance that it wraps. Remove the scope, and inject what must be shared.`,
+        bean.origin,
+      );
     }
     if (as.kind) bean.scope = Dependent;
 
-    const isDecorated = declarationOf(type.class!) && historyOf(history).every(({ value }) => value === 'discovered' || value === 'modify');
+    const isDecorated =
+      declarationOf(type.class!) &&
+      historyOf(history).every(({ value }) => value === 'discovered' || value === 'modify');
     if (!type.parameters && type.class!.length > 0 && isDecorated) {
       const message = `The constructor of ${name} takes parameters, and the container does not know their types. Declare them with Parameters(…); Parameters() says that it needs none.`;
       this.#refuse(message, type.origin);
     }
     const wiring = this.#wiring(bean);
-    bean.maker = { kind: 'constructor', class: type.class!, args: type.parameters ? wiring.parameters(type.parameters, 'constructor') : NONE };
+    bean.maker = {
+      kind: 'constructor',
+      class: type.class!,
+      args: type.parameters ? wiring.parameters(type.parameters, 'constructor') : NONE,
+    };
     wiring.members(type);
     return bean;
   }
@@ -105,19 +139,42 @@ export class BeanBuilder {
     const { value, factory, dispose } = definition.production!;
     const typeName = this.#tools.names.of(subject);
     const bean = newBean(
-      { key, name: id ?? typeName, kind: 'producer', beanClass: undefined, origin: history.origin, element: type, blueprint, types: typesOf(definition), defaultName: () => id ?? defaultName(typeName, false) },
+      {
+        key,
+        name: id ?? typeName,
+        kind: 'producer',
+        beanClass: undefined,
+        origin: history.origin,
+        element: type,
+        blueprint,
+        types: typesOf(definition),
+        defaultName: () => id ?? defaultName(typeName, false),
+      },
       this.#tools,
     );
     const wiring = this.#wiring(bean);
     if (factory) {
       const { value: method, origin } = factory;
       const args = wiring.parameters(type.parameters ?? NONE, 'constructor');
-      bean.maker = { kind: 'function', call: { name: method.name || 'factory', method, access: undefined, args, async: isAsyncFunction(method) || has(type, Async), origin } };
+      bean.maker = {
+        kind: 'function',
+        call: {
+          name: method.name || 'factory',
+          method,
+          access: undefined,
+          args,
+          async: isAsyncFunction(method) || has(type, Async),
+          origin,
+        },
+      };
     } else bean.maker = { kind: 'value', recipe: wiring.value(value!, { member: undefined }) };
     wiring.members(type);
     if (dispose) {
       const { text: name, origin } = dispose;
-      bean.preDestroy = [...bean.preDestroy, { name, method: undefined, access: undefined, args: NONE, async: false, origin }];
+      bean.preDestroy = [
+        ...bean.preDestroy,
+        { name, method: undefined, access: undefined, args: NONE, async: false, origin },
+      ];
     }
     return bean;
   }
@@ -126,14 +183,32 @@ export class BeanBuilder {
     const name = `${owner.name}.${member.name}`;
     const { origin } = factOf(member, Produces)!;
     const { beanClass, blueprint } = owner;
-    if (!member.type) this.#refuse(`${name} is a producer, and its type is not known. Name it: Produces(Session), or "type" in a file.`, origin);
+    if (!member.type)
+      this.#refuse(
+        `${name} is a producer, and its type is not known. Name it: Produces(Session), or "type" in a file.`,
+        origin,
+      );
     const bean = newBean(
-      { key: `${owner.key}.${member.name}`, name, kind: 'producer', beanClass, origin, element: member, blueprint, types: productTypes(member), owner, defaultName: () => defaultName(member.name, true) },
+      {
+        key: `${owner.key}.${member.name}`,
+        name,
+        kind: 'producer',
+        beanClass,
+        origin,
+        element: member,
+        blueprint,
+        types: productTypes(member),
+        owner,
+        defaultName: () => defaultName(member.name, true),
+      },
       this.#tools,
     );
     const wiring = this.#wiring(bean);
     const holder = member.static ? beanClass : undefined;
-    bean.maker = 'parameters' in member ? { kind: 'method', holder, call: wiring.call(beanClass, member) } : { kind: 'field', holder, name: member.name, access: member.access };
+    bean.maker =
+      'parameters' in member
+        ? { kind: 'method', holder, call: wiring.call(beanClass, member) }
+        : { kind: 'field', holder, name: member.name, access: member.access };
     if (member.product) wiring.members(member.product);
     return bean;
   }
@@ -147,14 +222,34 @@ export class BeanBuilder {
     if (!fact) return undefined;
     const { origin } = fact;
     const name = `${owner.name}.${method.name}`;
-    const roles = [Produces, Inject, Disposes, Observes, ObservesAsync].flatMap((role) => [method, ...(role === Inject ? [] : method.parameters)].filter((each) => has(each, role)).map(() => role.name));
+    const roles = [Produces, Inject, Disposes, Observes, ObservesAsync].flatMap((role) =>
+      [method, ...(role === Inject ? [] : method.parameters)].filter((each) => has(each, role)).map(() => role.name),
+    );
     const { value, qualifiers = [] } = fact.value.members as { value?: TypeRef; qualifiers?: Annotation[] };
     const type = value ? settle(value) : parameter?.type;
     const stray = qualifiers.find((each) => this.#tools.vocabulary.roleOf(each.type) !== 'qualifier');
-    if (roles.length > 1) this.#refuse(`${name} has ${roles.join(' and ')}. A method can be only one of these.`, origin);
-    else if (!type) this.#refuse(`${name} has ${annotation.name}, and the type is not known. Name it: ${annotation.name}(Order).`, origin);
-    else if (stray) this.#refuse(`${name} has ${annotation.name} with ${stray.type.name}, which is no qualifier.`, origin);
-    else return { type, position, origin, qualifiers: [...qualifiers, ...this.#tools.vocabulary.withRole([...annotationsOf(method), ...(parameter ? annotationsOf(parameter) : [])], 'qualifier')] };
+    if (roles.length > 1)
+      this.#refuse(`${name} has ${roles.join(' and ')}. A method can be only one of these.`, origin);
+    else if (!type)
+      this.#refuse(
+        `${name} has ${annotation.name}, and the type is not known. Name it: ${annotation.name}(Order).`,
+        origin,
+      );
+    else if (stray)
+      this.#refuse(`${name} has ${annotation.name} with ${stray.type.name}, which is no qualifier.`, origin);
+    else
+      return {
+        type,
+        position,
+        origin,
+        qualifiers: [
+          ...qualifiers,
+          ...this.#tools.vocabulary.withRole(
+            [...annotationsOf(method), ...(parameter ? annotationsOf(parameter) : [])],
+            'qualifier',
+          ),
+        ],
+      };
     return undefined;
   }
 
@@ -162,15 +257,32 @@ export class BeanBuilder {
     const subject = this.#subject(owner, method, Disposes);
     if (!subject) return;
     const { type, qualifiers, position, origin } = subject;
-    const served = producers.filter((bean) => (type === Object || bean.types.includes(type)) && hasAll(bean.qualifiers, requiredQualifiers(qualifiers)));
+    const served = producers.filter(
+      (bean) =>
+        (type === Object || bean.types.includes(type)) && hasAll(bean.qualifiers, requiredQualifiers(qualifiers)),
+    );
     // An overlay may have taken the producer away, or changed its qualifiers, and that leaves the disposer idle.
-    const isUntouched = owner.blueprint!.definition.history.value === 'discovered' && ![...owner.blueprint!.definition.type.methods.values(), ...owner.blueprint!.definition.type.fields.values()].some((each) => each.type === type && !has(each, Produces));
-    if (!served.length && (isUntouched || !origin.owner || producers.some((bean) => bean.types.includes(type) && !bean.disposer))) {
-      this.#refuse(`${owner.name}.${method.name} disposes of ${this.#tools.names.of(type)}, and no producer of that class has that type and those qualifiers.`, origin);
+    const isUntouched =
+      owner.blueprint!.definition.history.value === 'discovered' &&
+      ![...owner.blueprint!.definition.type.methods.values(), ...owner.blueprint!.definition.type.fields.values()].some(
+        (each) => each.type === type && !has(each, Produces),
+      );
+    if (
+      !served.length &&
+      (isUntouched || !origin.owner || producers.some((bean) => bean.types.includes(type) && !bean.disposer))
+    ) {
+      this.#refuse(
+        `${owner.name}.${method.name} disposes of ${this.#tools.names.of(type)}, and no producer of that class has that type and those qualifiers.`,
+        origin,
+      );
     }
     for (const bean of served) {
       if (bean.disposer) this.#refuse(`${bean.name} has more than one disposer. Keep one of them.`, origin);
-      bean.disposer = { call: this.#wiring(bean).call(owner.beanClass, method, position), position, holder: method.static ? owner.beanClass : undefined };
+      bean.disposer = {
+        call: this.#wiring(bean).call(owner.beanClass, method, position),
+        position,
+        holder: method.static ? owner.beanClass : undefined,
+      };
     }
   }
 
@@ -181,10 +293,29 @@ export class BeanBuilder {
     const { type, qualifiers, position, origin } = subject;
     const elements = [method, ...method.parameters.slice(position, position + 1)];
     const ifExists = elements.some((element) => has(element, IfExists));
-    if (ifExists && bean.scope === Dependent) this.#refuse(`${bean.name}.${method.name} has IfExists, and a Dependent bean never exists already. Give it a scope.`, origin);
-    const priority = elements.map((element) => membersOf(element, Priority)?.value).find((value) => value !== undefined) ?? DEFAULT_OBSERVER_PRIORITY;
-    const handler = { call: this.#wiring(bean).call(bean.beanClass, method, position), position, holder: method.static ? (bean.beanClass as Class) : undefined };
-    const observer: Observer = { bean, method: method.name, type, qualifiers, priority, async: !sync, ifExists, handler };
+    if (ifExists && bean.scope === Dependent)
+      this.#refuse(
+        `${bean.name}.${method.name} has IfExists, and a Dependent bean never exists already. Give it a scope.`,
+        origin,
+      );
+    const priority =
+      elements.map((element) => membersOf(element, Priority)?.value).find((value) => value !== undefined) ??
+      DEFAULT_OBSERVER_PRIORITY;
+    const handler = {
+      call: this.#wiring(bean).call(bean.beanClass, method, position),
+      position,
+      holder: method.static ? (bean.beanClass as Class) : undefined,
+    };
+    const observer: Observer = {
+      bean,
+      method: method.name,
+      type,
+      qualifiers,
+      priority,
+      async: !sync,
+      ifExists,
+      handler,
+    };
     bean.observers = [...bean.observers, observer];
   }
 }

@@ -37,14 +37,22 @@ export interface Deployment {
 /** The blueprint of a class that only its decorators describe. */
 export function plainBlueprint(subject: Class, { tools }: Discovered): Blueprint {
   const type = decoratedType(subject, tools);
-  return { definition: newDefinition(tools.names.identity(subject), subject, type, { value: 'discovered', origin: type.origin }), values: new Map(), problems: undefined };
+  return {
+    definition: newDefinition(tools.names.identity(subject), subject, type, {
+      value: 'discovered',
+      origin: type.origin,
+    }),
+    values: new Map(),
+    problems: undefined,
+  };
 }
 
 /** The beans with the inline beans inside them, at any depth. */
 function withInline(beans: readonly BeanModel[]): BeanModel[] {
   const all = [...beans];
   for (const bean of all) {
-    for (const { binding } of bean.injectionPoints) if (binding.kind === 'bean' && binding.bean.host === bean) all.push(binding.bean);
+    for (const { binding } of bean.injectionPoints)
+      if (binding.kind === 'bean' && binding.bean.host === bean) all.push(binding.bean);
   }
   return all;
 }
@@ -61,16 +69,25 @@ export async function deploy(found: Discovered, extensions: Extensions, problems
   if (problems.errorCount > errors && built.some(({ types }) => !types.length)) doubts.add('everything');
 
   const enabled = enable(built, discovered);
-  const additions = await extensions.afterDiscovery([...enabled.beans, ...enabled.interceptors, ...enabled.decorators], tools);
+  const additions = await extensions.afterDiscovery(
+    [...enabled.beans, ...enabled.interceptors, ...enabled.decorators],
+    tools,
+  );
   if (extensions.failed) doubts.add('everything');
-  const injectable = [...enabled.beans, ...additions.beans.filter(({ alternative, priority }) => !alternative || priority !== undefined)];
+  const injectable = [
+    ...enabled.beans,
+    ...additions.beans.filter(({ alternative, priority }) => !alternative || priority !== undefined),
+  ];
 
   const namesInterceptors = ({ definition: { type } }: Blueprint): boolean =>
-    has(type, Interceptors) || (type.methods.size > 0 && [...type.methods.values()].some((method) => has(method, Interceptors)));
+    has(type, Interceptors) ||
+    (type.methods.size > 0 && [...type.methods.values()].some((method) => has(method, Interceptors)));
   if (blueprints.some(namesInterceptors)) await loadShapeReader();
   const weaver = new Weaver(enabled, tools, (type) =>
     problems.attempt(() => {
-      const blueprint = blueprints.find(({ definition }) => definition.subject === type && !definition.production) ?? plainBlueprint(type, discovered);
+      const blueprint =
+        blueprints.find(({ definition }) => definition.subject === type && !definition.production) ??
+        plainBlueprint(type, discovered);
       return builder.classBean(blueprint, { key: `${blueprint.definition.key} as interceptor`, kind: 'interceptor' });
     }),
   );
@@ -80,13 +97,19 @@ export async function deploy(found: Discovered, extensions: Extensions, problems
   for (const { blueprint, owner } of all) if (blueprint?.problems && !owner) problems.absorb(blueprint.problems);
 
   const resolver = new Resolver(injectable);
-  const diagnostician = new Diagnostician(resolver, [...found.absences, ...extensions.absences, ...enabled.absences], discovered);
+  const diagnostician = new Diagnostician(
+    resolver,
+    [...found.absences, ...extensions.absences, ...enabled.absences],
+    discovered,
+  );
   validate(all, { discovered, resolver, diagnostician, contexts: additions.contexts });
   const beans = analyse(all, resolver, problems);
   const byKey = new Map<string, BeanModel>();
   for (const bean of beans) byKey.set(bean.key, Object.freeze(bean));
   if (!problems.errorCount) await extensions.afterValidation(injectable);
 
-  const observers = [...injectable.flatMap((bean) => bean.observers), ...additions.observers].sort((a, b) => a.priority - b.priority);
+  const observers = [...injectable.flatMap((bean) => bean.observers), ...additions.observers].sort(
+    (a, b) => a.priority - b.priority,
+  );
   return { beans, byKey, resolver, weaver, diagnostician, observers, contexts: additions.contexts, discovered };
 }

@@ -43,7 +43,10 @@ export class Diagnostician {
   /** The classes that would have this type, or have this name, and are no beans. */
   absencesOf(type: TypeRef | undefined, name: string): Absence[] {
     const { catalog } = this.#discovered;
-    const noted = this.#absences.filter((absence) => (type && absence.types.includes(type)) || (absence.name === name && (!type || !absence.types.length)));
+    const noted = this.#absences.filter(
+      (absence) =>
+        (type && absence.types.includes(type)) || (absence.name === name && (!type || !absence.types.length)),
+    );
     const filter = noted.length || (type && catalog.listings.has(type)) ? undefined : catalog.exclusionOf(name);
     return filter ? [{ name, types: [], reason: 'is in a module that is excluded', origin: filter.origin }] : noted;
   }
@@ -56,13 +59,22 @@ export class Diagnostician {
     const rivals = this.#resolver.resolve(query);
     if (rivals.length) {
       const way = 'Tell them apart with a qualifier, make one an Alternative, or remove one.';
-      return { code: 'AMBIGUOUS', message: `${wanted}, and ${rivals.length} beans match: ${listOf(rivals.map(describeBean))}. ${way}` };
+      return {
+        code: 'AMBIGUOUS',
+        message: `${wanted}, and ${rivals.length} beans match: ${listOf(rivals.map(describeBean))}. ${way}`,
+      };
     }
     const reasons = [
-      ...this.#resolver.ofType(type).slice(0, 10).map((bean) => `${describeBean(bean)} has that type, with ${describeQualifiers(bean.qualifiers)}.`),
+      ...this.#resolver
+        .ofType(type)
+        .slice(0, 10)
+        .map((bean) => `${describeBean(bean)} has that type, with ${describeQualifiers(bean.qualifiers)}.`),
       ...this.absencesOf(type, name).slice(0, 10).map(describeAbsence),
     ];
     const way = `Scan or list a class of that type that has a scope, or make a bean with "add" or "produce".`;
-    return { code: 'UNSATISFIED', message: `${wanted}, and no bean matches.${reasons.length ? `\n${reasons.join('\n')}` : ` ${way}`}` };
+    return {
+      code: 'UNSATISFIED',
+      message: `${wanted}, and no bean matches.${reasons.length ? `\n${reasons.join('\n')}` : ` ${way}`}`,
+    };
   }
 }

@@ -30,20 +30,38 @@ export function enable(all: readonly BeanModel[], discovered: Discovered): Enabl
   const off = new Map<BeanModel, string>();
 
   /** The beans that an overlay's list means by one name. A class that is excluded, removed or replaced means none. */
-  const meant = ({ subject, origin }: Enabling, fits: (bean: BeanModel) => boolean, noun: string, way: string): BeanModel[] => {
+  const meant = (
+    { subject, origin }: Enabling,
+    fits: (bean: BeanModel) => boolean,
+    noun: string,
+    way: string,
+  ): BeanModel[] => {
     const named = all.filter((bean) => isMeantBy(bean, subject));
     const fitting = named.filter(fits);
-    const isGone = !named.length && discovered.absences.some(({ types, origin: cause }) => cause && types[0] === subject);
-    const isFitStereotype = isAnnotationType(subject) && noun === 'alternative' && vocabulary.implied([(subject as AnnotationType<[]>)()]).some(({ type }) => type === Alternative);
+    const isGone =
+      !named.length && discovered.absences.some(({ types, origin: cause }) => cause && types[0] === subject);
+    const isFitStereotype =
+      isAnnotationType(subject) &&
+      noun === 'alternative' &&
+      vocabulary.implied([(subject as AnnotationType<[]>)()]).some(({ type }) => type === Alternative);
     if (!fitting.length && !isGone && !isFitStereotype && !discovered.doubts.size) {
-      const what = named.length || isAnnotationType(subject) ? `is no ${noun}. ${way}` : `is no bean, so it is no ${noun}. ${way}${noun === 'alternative' ? ' It needs a scope too.' : ''}`;
+      const what =
+        named.length || isAnnotationType(subject)
+          ? `is no ${noun}. ${way}`
+          : `is no bean, so it is no ${noun}. ${way}${noun === 'alternative' ? ' It needs a scope too.' : ''}`;
       problems.error('DEFINITION', `${names.of(subject as TypeRef)} ${what}`, origin);
     }
     return fitting;
   };
 
   for (const enabling of discovered.alternatives) {
-    for (const bean of meant(enabling, ({ alternative }) => alternative, 'alternative', 'Give it Alternative(), or use "replace" and "with".')) bean.rank = enabling.rank;
+    for (const bean of meant(
+      enabling,
+      ({ alternative }) => alternative,
+      'alternative',
+      'Give it Alternative(), or use "replace" and "with".',
+    ))
+      bean.rank = enabling.rank;
   }
   for (const bean of all) {
     if (bean.alternative && bean.rank === undefined && (bean.priority ?? bean.owner?.priority) === undefined) {
@@ -54,16 +72,23 @@ export function enable(all: readonly BeanModel[], discovered: Discovered): Enabl
 
   const ordered = (kind: 'interceptor' | 'decorator', listed: readonly Enabling[]): BeanModel[] => {
     const ofKind = all.filter((bean) => bean.kind === kind && !off.has(bean));
-    const byPriority = ofKind.filter(({ priority }) => priority !== undefined).sort((a, b) => a.priority! - b.priority!);
+    const byPriority = ofKind
+      .filter(({ priority }) => priority !== undefined)
+      .sort((a, b) => a.priority! - b.priority!);
     const way = `Give it ${kind === 'decorator' ? 'Decorator' : 'Interceptor'}().`;
-    const enabled = new Set([...byPriority, ...listed.flatMap((each) => meant(each, (bean) => bean.kind === kind, kind, way))]);
-    for (const bean of ofKind) if (!enabled.has(bean)) off.set(bean, `is not enabled; list it under "${kind}s", or give it a Priority`);
+    const enabled = new Set([
+      ...byPriority,
+      ...listed.flatMap((each) => meant(each, (bean) => bean.kind === kind, kind, way)),
+    ]);
+    for (const bean of ofKind)
+      if (!enabled.has(bean)) off.set(bean, `is not enabled; list it under "${kind}s", or give it a Priority`);
     return [...enabled];
   };
   const interceptors = ordered('interceptor', discovered.interceptors);
   const decorators = ordered('decorator', discovered.decorators);
 
-  for (const bean of all) if (bean.owner && off.has(bean.owner) && !off.has(bean)) off.set(bean, `is in a class that ${off.get(bean.owner)}`);
+  for (const bean of all)
+    if (bean.owner && off.has(bean.owner) && !off.has(bean)) off.set(bean, `is in a class that ${off.get(bean.owner)}`);
   return {
     beans: all.filter((bean) => bean.kind !== 'interceptor' && bean.kind !== 'decorator' && !off.has(bean)),
     interceptors,
@@ -73,30 +98,49 @@ export function enable(all: readonly BeanModel[], discovered: Discovered): Enabl
 }
 
 /** A bean that specialises another has its qualifiers and name, and, if it is on itself, turns the other off. */
-function specialise(all: readonly BeanModel[], off: Map<BeanModel, string>, { tools, doubts, absences }: Discovered): void {
+function specialise(
+  all: readonly BeanModel[],
+  off: Map<BeanModel, string>,
+  { tools, doubts, absences }: Discovered,
+): void {
   const depth = (bean: BeanModel): number => lineageOf(bean.beanClass!).length;
-  const heirs = all.filter((bean) => bean.beanClass && factOf(bean.element, Specializes)).sort((a, b) => depth(a) - depth(b));
+  const heirs = all
+    .filter((bean) => bean.beanClass && factOf(bean.element, Specializes))
+    .sort((a, b) => depth(a) - depth(b));
   const ancestors = new Map<BeanModel, BeanModel[]>();
   const rivals = new Map<BeanModel, BeanModel[]>();
-  const memberOf = ({ maker }: BeanModel): string | undefined => (maker.kind === 'method' ? maker.call.name : maker.kind);
+  const memberOf = ({ maker }: BeanModel): string | undefined =>
+    maker.kind === 'method' ? maker.call.name : maker.kind;
 
   for (const heir of heirs) {
-    const refuse = (message: string): void => tools.problems.error('DEFINITION', `${heir.name} ${message}`, factOf(heir.element, Specializes)!.origin);
+    const refuse = (message: string): void =>
+      tools.problems.error('DEFINITION', `${heir.name} ${message}`, factOf(heir.element, Specializes)!.origin);
     const parentClass = lineageOf(heir.beanClass!)[1];
-    const parents = all.filter((bean) => bean.beanClass === parentClass && parentClass && memberOf(bean) === memberOf(heir));
+    const parents = all.filter(
+      (bean) => bean.beanClass === parentClass && parentClass && memberOf(bean) === memberOf(heir),
+    );
     const [parent] = parents;
     if (!parent) {
       const isGone = absences.some(({ types, origin }) => origin && types[0] === parentClass);
-      if (!isGone && !doubts.size) refuse(heir.owner ? 'has Specializes, and overrides no producer method of its superclass.' : 'has Specializes, and its direct superclass is no bean.');
+      if (!isGone && !doubts.size)
+        refuse(
+          heir.owner
+            ? 'has Specializes, and overrides no producer method of its superclass.'
+            : 'has Specializes, and its direct superclass is no bean.',
+        );
       continue;
     }
-    if (parent.named !== undefined && factOf(heir.element, Named)) refuse(`has Specializes, so it takes the name "${parent.named}" and cannot have Named itself.`);
+    if (parent.named !== undefined && factOf(heir.element, Named))
+      refuse(`has Specializes, so it takes the name "${parent.named}" and cannot have Named itself.`);
     const lost = parent.types.find((type) => !heir.types.includes(type));
-    if (lost) refuse(`has Specializes, so it must have every type of ${parent.name}, and lacks ${tools.names.of(lost)}.`);
+    if (lost)
+      refuse(`has Specializes, so it must have every type of ${parent.name}, and lacks ${tools.names.of(lost)}.`);
     const own = heir.annotations.filter(({ type }) => tools.vocabulary.roleOf(type) === 'qualifier');
     heir.named = parent.named ?? heir.named;
     const inherited = parent.qualifiers.filter(({ type }) => type !== Any && !own.some((each) => each.type === type));
-    heir.qualifiers = completeQualifiers([...own, ...inherited], heir.named).filter((each, i, list) => each.type !== Default || list.indexOf(each) === i);
+    heir.qualifiers = completeQualifiers([...own, ...inherited], heir.named).filter(
+      (each, i, list) => each.type !== Default || list.indexOf(each) === i,
+    );
     ancestors.set(heir, [...parents, ...(ancestors.get(parent) ?? [])]);
   }
 

@@ -130,7 +130,11 @@ export interface AfterTypeDiscovery {
 
 export interface ProcessInjectionPoint {
   readonly injectionPoint: InjectionPoint;
-  configure(changes: { readonly type?: TypeRef; readonly qualifiers?: readonly Annotation[]; readonly optional?: boolean }): void;
+  configure(changes: {
+    readonly type?: TypeRef;
+    readonly qualifiers?: readonly Annotation[];
+    readonly optional?: boolean;
+  }): void;
 }
 
 export interface ProcessInjectionTarget {

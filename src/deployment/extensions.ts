@@ -18,7 +18,13 @@ import { completeQualifiers, newBean } from './attributes.js';
 import type { BeanModel, Observer } from './bean.js';
 import { DEFAULT_OBSERVER_PRIORITY } from './build.js';
 import { typeConfigurator, typeView } from './configurator.js';
-import type { BeanAttributes, CustomContext, DeploymentExtension, SyntheticBean, TypeConfigurator } from './extension.js';
+import type {
+  BeanAttributes,
+  CustomContext,
+  DeploymentExtension,
+  SyntheticBean,
+  TypeConfigurator,
+} from './extension.js';
 import { isBuiltInScope } from './validate.js';
 import { newPoint } from './wiring.js';
 
@@ -90,7 +96,11 @@ export class Extensions {
       typeConfigurator(
         (change) => {
           const blueprint = blueprints[position];
-          if (blueprint) blueprints[position] = { ...blueprint, definition: { ...blueprint.definition, type: change(blueprint.definition.type) } };
+          if (blueprint)
+            blueprints[position] = {
+              ...blueprint,
+              definition: { ...blueprint.definition, type: change(blueprint.definition.type) },
+            };
         },
         origin,
         tools.vocabulary,
@@ -105,7 +115,12 @@ export class Extensions {
         configure: () => configurator(position, origin),
         veto: () => {
           blueprints[position] = undefined;
-          this.absences.push({ name: first.id ?? tools.names.of(first.subject), types: typesOf(first), reason: 'is vetoed', origin });
+          this.absences.push({
+            name: first.id ?? tools.names.of(first.subject),
+            types: typesOf(first),
+            reason: 'is vetoed',
+            origin,
+          });
         },
       });
       await this.#fire('processAnnotatedType', event, first.history.origin);
@@ -113,11 +128,16 @@ export class Extensions {
 
     if (this.#listens('afterTypeDiscovery')) await loadShapeReader();
     await this.#fire('afterTypeDiscovery', (origin) => ({
-      annotatedTypes: blueprints.flatMap((each) => (each && !each.definition.production ? [typeView(each.definition, discovered)] : [])),
+      annotatedTypes: blueprints.flatMap((each) =>
+        each && !each.definition.production ? [typeView(each.definition, discovered)] : [],
+      ),
       addAnnotatedType: (subject, { id }) => {
         const key = `${tools.names.identity(subject)}+${id}`;
         if (blueprints.some((each) => each?.definition.key === key)) throw new Error(`The id "${id}" is given twice.`);
-        const definition = { ...newDefinition(key, subject, unvetoed(decoratedType(subject, tools)), { value: 'extension', origin }), id };
+        const definition = {
+          ...newDefinition(key, subject, unvetoed(decoratedType(subject, tools)), { value: 'extension', origin }),
+          id,
+        };
         return configurator(blueprints.push({ definition, values: new Map(), problems: undefined }) - 1, origin);
       },
     }));
@@ -130,8 +150,11 @@ export class Extensions {
     const vetoed = new Set<BeanModel | undefined>();
     for (const bean of beans) {
       for (const injectionPoint of bean.injectionPoints) {
-        const configure: EventOf<'processInjectionPoint'>['configure'] = ({ type = injectionPoint.type, qualifiers = injectionPoint.qualifiers, optional = injectionPoint.optional }) =>
-          void Object.assign(injectionPoint, { type: settle(type), qualifiers, optional });
+        const configure: EventOf<'processInjectionPoint'>['configure'] = ({
+          type = injectionPoint.type,
+          qualifiers = injectionPoint.qualifiers,
+          optional = injectionPoint.optional,
+        }) => void Object.assign(injectionPoint, { type: settle(type), qualifiers, optional });
         await this.#fire('processInjectionPoint', () => ({ injectionPoint, configure }), injectionPoint.origin);
       }
       const target: EventOf<'processInjectionTarget'> = {
@@ -144,29 +167,48 @@ export class Extensions {
         vetoed.add(bean);
         this.absences.push({ name: bean.name, types: bean.types, reason: 'is vetoed', origin });
       };
-      await this.#fire('processBeanAttributes', (origin) => ({ bean, configure: (changes) => reattribute(bean, changes), veto: () => veto(origin) }), bean.origin);
+      await this.#fire(
+        'processBeanAttributes',
+        (origin) => ({ bean, configure: (changes) => reattribute(bean, changes), veto: () => veto(origin) }),
+        bean.origin,
+      );
     }
     return beans.filter((bean) => !vetoed.has(bean) && !(bean.owner && vetoed.has(bean.owner)));
   }
 
   async afterDiscovery(beans: readonly BeanModel[], tools: MergeTools): Promise<Additions> {
     for (const bean of this.#listens('processBean') ? beans : []) {
-      await this.#fire('processBean', () => ({ bean, addDefinitionError: (message) => this.#refuse(message, bean) }), bean.origin);
+      await this.#fire(
+        'processBean',
+        () => ({ bean, addDefinitionError: (message) => this.#refuse(message, bean) }),
+        bean.origin,
+      );
     }
     const additions: Additions = { beans: [], observers: [], contexts: new Map() };
     await this.#fire('afterBeanDiscovery', (origin) => ({
       beans: [...beans, ...additions.beans],
       addBean: (spec) => {
-        if (additions.beans.some(({ name }) => name === spec.id)) throw new Error(`The id "${spec.id}" is given twice.`);
+        if (additions.beans.some(({ name }) => name === spec.id))
+          throw new Error(`The id "${spec.id}" is given twice.`);
         additions.beans.push(syntheticBean(spec as SyntheticBean, origin, tools));
       },
       addObserverMethod: (spec) => {
         const { type, qualifiers = [], priority = DEFAULT_OBSERVER_PRIORITY, async = false } = spec;
         const handler: Observer['handler'] = (event, metadata) => spec.notify(event as never, metadata);
-        additions.observers.push({ bean: undefined, method: undefined, type: settle(requireType(type, 'addObserverMethod()')), qualifiers, priority, async, ifExists: false, handler });
+        additions.observers.push({
+          bean: undefined,
+          method: undefined,
+          type: settle(requireType(type, 'addObserverMethod()')),
+          qualifiers,
+          priority,
+          async,
+          ifExists: false,
+          handler,
+        });
       },
       addContext: (scope, context) => {
-        if (!tools.vocabulary.isScope(scope) || isBuiltInScope(scope)) throw new TypeError(`${scope.name} is not a custom scope. Define one with scope().`);
+        if (!tools.vocabulary.isScope(scope) || isBuiltInScope(scope))
+          throw new TypeError(`${scope.name} is not a custom scope. Define one with scope().`);
         additions.contexts.set(scope, context);
       },
       addDefinitionError: (message, bean) => this.#refuse(message, bean),
@@ -175,7 +217,10 @@ export class Extensions {
   }
 
   afterValidation(beans: readonly BeanModel[]): Promise<void> {
-    return this.#fire('afterDeploymentValidation', () => ({ beans, addDeploymentProblem: (message, bean) => this.#refuse(message, bean) }));
+    return this.#fire('afterDeploymentValidation', () => ({
+      beans,
+      addDeploymentProblem: (message, bean) => this.#refuse(message, bean),
+    }));
   }
 
   #refuse(message: string, bean: Bean | undefined): void {
@@ -183,29 +228,77 @@ export class Extensions {
   }
 }
 
-function reattribute(bean: BeanModel, { types, qualifiers, scope = bean.scope, named, alternative = bean.alternative, priority = bean.priority }: BeanAttributes): void {
-  const name = named ?? (qualifiers?.find(({ type }) => type === Named)?.members.value as string | undefined) ?? bean.named;
-  Object.assign(bean, { types: types?.map(settle) ?? bean.types, scope, named: name, alternative, priority, qualifiers: completeQualifiers(qualifiers ?? bean.qualifiers, name) });
+function reattribute(
+  bean: BeanModel,
+  {
+    types,
+    qualifiers,
+    scope = bean.scope,
+    named,
+    alternative = bean.alternative,
+    priority = bean.priority,
+  }: BeanAttributes,
+): void {
+  const name =
+    named ?? (qualifiers?.find(({ type }) => type === Named)?.members.value as string | undefined) ?? bean.named;
+  Object.assign(bean, {
+    types: types?.map(settle) ?? bean.types,
+    scope,
+    named: name,
+    alternative,
+    priority,
+    qualifiers: completeQualifiers(qualifiers ?? bean.qualifiers, name),
+  });
 }
 
 function syntheticBean(spec: SyntheticBean, origin: Origin, tools: MergeTools): BeanModel {
   const { id, types, qualifiers = [], scope, named, alternative, priority, annotations = [], inject = [] } = spec;
-  if (!id || !types?.length || typeof spec.create !== 'function') throw new TypeError('addBean() needs an id, types and create().');
-  const said = [...qualifiers, ...annotations, scope && (scope as AnnotationType<[]>)(), named && Named(named), alternative && Alternative(), priority !== undefined && Priority(priority)];
-  const element = { origin, annotations: said.filter(Boolean).map((each) => ({ value: requireAnnotation(each, 'addBean()'), origin })) };
+  if (!id || !types?.length || typeof spec.create !== 'function')
+    throw new TypeError('addBean() needs an id, types and create().');
+  const said = [
+    ...qualifiers,
+    ...annotations,
+    scope && (scope as AnnotationType<[]>)(),
+    named && Named(named),
+    alternative && Alternative(),
+    priority !== undefined && Priority(priority),
+  ];
+  const element = {
+    origin,
+    annotations: said.filter(Boolean).map((each) => ({ value: requireAnnotation(each, 'addBean()'), origin })),
+  };
   const closure = [...new Set(types.flatMap((type) => typeClosure(settle(requireType(type, 'addBean()')))))];
   const bean = newBean(
-    { key: `synthetic ${id}`, name: id, kind: 'synthetic', beanClass: undefined, origin, element, blueprint: undefined, types: closure, revision: valueKey(spec.revision), defaultName: () => id },
+    {
+      key: `synthetic ${id}`,
+      name: id,
+      kind: 'synthetic',
+      beanClass: undefined,
+      origin,
+      element,
+      blueprint: undefined,
+      types: closure,
+      revision: valueKey(spec.revision),
+      defaultName: () => id,
+    },
     tools,
   );
   const args = inject.map((declaration, position) => {
     const [type, ...own] = [declaration].flat() as [TypeRef, ...Annotation[]];
-    const point = newPoint(bean, { type: settle(requireType(type, 'addBean()')), annotations: own, origin }, { member: 'constructor', position }, tools);
+    const point = newPoint(
+      bean,
+      { type: settle(requireType(type, 'addBean()')), annotations: own, origin },
+      { member: 'constructor', position },
+      tools,
+    );
     bean.injectionPoints.push(point);
     return { kind: 'inject', point } as const;
   });
   const async = isAsyncFunction(spec.create) || annotations.some(({ type }) => type === Async);
-  bean.maker = { kind: 'function', call: { name: 'create', method: spec.create.bind(spec) as Method, access: undefined, args, async, origin } };
+  bean.maker = {
+    kind: 'function',
+    call: { name: 'create', method: spec.create.bind(spec) as Method, access: undefined, args, async, origin },
+  };
   bean.disposer = spec.destroy?.bind(spec);
   return bean;
 }

@@ -27,7 +27,7 @@ function components(beans: readonly BeanModel[], edgesOf: Edges): BeanModel[][] 
   };
   for (const root of beans) {
     if (numbers.get(root) === UNSEEN) enter(root);
-    for (let top; (top = path.at(-1)); ) {
+    for (let top; (top = path.at(-1));) {
       const target = top.edges[top.next++];
       if (target) {
         const number = numbers.get(target) ?? DONE;
@@ -50,7 +50,7 @@ function components(beans: readonly BeanModel[], edgesOf: Edges): BeanModel[][] 
 function ringThrough(component: readonly BeanModel[], edgesOf: Edges): BeanModel[] {
   const [start, inside] = [component[0]!, new Set(component)];
   const cameFrom = new Map<BeanModel, BeanModel>();
-  for (const queue = [start]; !cameFrom.has(start); ) {
+  for (const queue = [start]; !cameFrom.has(start);) {
     const bean = queue.shift()!;
     for (const next of edgesOf(bean)) {
       if (!inside.has(next) || cameFrom.has(next)) continue;
@@ -65,7 +65,12 @@ function ringThrough(component: readonly BeanModel[], edgesOf: Edges): BeanModel
 }
 
 /** Gives a flag to each bean that needs a flagged one by way of which it spreads. */
-function spread(beans: readonly BeanModel[], needers: ReadonlyMap<BeanModel, BeanModel[]>, flag: 'async' | 'waits' | 'tracked', through: (bean: BeanModel) => boolean): void {
+function spread(
+  beans: readonly BeanModel[],
+  needers: ReadonlyMap<BeanModel, BeanModel[]>,
+  flag: 'async' | 'waits' | 'tracked',
+  through: (bean: BeanModel) => boolean,
+): void {
   const queue = beans.filter((bean) => bean[flag]);
   for (const bean of queue) {
     for (const needer of through(bean) ? (needers.get(bean) ?? []) : []) {
@@ -109,10 +114,13 @@ function connect(bean: BeanModel): void {
 export function analyse(beans: readonly BeanModel[], resolver: Resolver, problems: Problems): BeanModel[] {
   beans.forEach(connect);
   // A producer can be called on its normal-scoped owner while that is still being created.
-  const blocking: Edges = ({ needs, owner }) => (owner && isProxied(owner) ? needs.filter((each) => each !== owner) : needs);
+  const blocking: Edges = ({ needs, owner }) =>
+    owner && isProxied(owner) ? needs.filter((each) => each !== owner) : needs;
   const anyUse: Edges = (bean) => {
     const lookUps = bean.injectionPoints.filter(({ binding }) => binding.kind === 'instance');
-    return lookUps.length ? [...bean.uses, ...lookUps.flatMap(({ type }) => resolver.ofType(elementOf(type)))] : bean.uses;
+    return lookUps.length
+      ? [...bean.uses, ...lookUps.flatMap(({ type }) => resolver.ofType(elementOf(type)))]
+      : bean.uses;
   };
 
   // Where the loosest kind of dependency has a cycle, the next stricter kind decides the order inside it.
@@ -122,7 +130,8 @@ export function analyse(beans: readonly BeanModel[], resolver: Resolver, problem
     for (const component of components(group, levels[level]!)) {
       if (component.length > 1 && level < levels.length - 1) place(component, level + 1);
       else {
-        if (component.length > 1 || blocking(component[0]!).includes(component[0]!)) reportCycle(ringThrough(component, blocking), problems);
+        if (component.length > 1 || blocking(component[0]!).includes(component[0]!))
+          reportCycle(ringThrough(component, blocking), problems);
         for (const bean of component) bean.index = ordered.push(bean) - 1;
       }
     }

@@ -19,19 +19,33 @@ export class Weaver {
   readonly #delegates = new Map<BeanModel, Point>();
   readonly #buildDirect: (type: Class) => BeanModel | undefined;
 
-  constructor({ interceptors, decorators }: Enabled, tools: MergeTools, buildDirect: (type: Class) => BeanModel | undefined) {
+  constructor(
+    { interceptors, decorators }: Enabled,
+    tools: MergeTools,
+    buildDirect: (type: Class) => BeanModel | undefined,
+  ) {
     const { vocabulary, problems } = tools;
     this.#tools = tools;
     this.#buildDirect = buildDirect;
     this.#bindings = new Map(interceptors.map((bean) => [bean, vocabulary.bindingsOf(bean.annotations)]));
     for (const [bean, bindings] of this.#bindings) {
-      if (!bindings.length) problems.error('DEFINITION', `${bean.name} is an interceptor with no binding, so nothing would use it. Give it one.`, bean.origin);
+      if (!bindings.length)
+        problems.error(
+          'DEFINITION',
+          `${bean.name} is an interceptor with no binding, so nothing would use it. Give it one.`,
+          bean.origin,
+        );
       this.#requireAdvice(bean);
     }
     for (const bean of decorators) {
       const delegates = bean.injectionPoints.filter(({ delegate }) => delegate);
       if (delegates.length === 1) this.#delegates.set(bean, delegates[0]!);
-      else problems.error('DEFINITION', `${bean.name} is a decorator, and has ${delegates.length} injection points marked Delegate. It needs exactly one.`, bean.origin);
+      else
+        problems.error(
+          'DEFINITION',
+          `${bean.name} is a decorator, and has ${delegates.length} injection points marked Delegate. It needs exactly one.`,
+          bean.origin,
+        );
     }
   }
 
@@ -44,7 +58,9 @@ export class Weaver {
   /** The enabled decorators, in order, whose delegate a bean of these types and qualifiers could be. */
   decoratorsFor(types: readonly TypeRef[], qualifiers: readonly Annotation[]): BeanModel[] {
     if (!this.#delegates.size) return [];
-    return [...this.#delegates].filter(([, point]) => types.includes(point.type) && hasAll(qualifiers, requiredQualifiers(point.qualifiers))).map(([bean]) => bean);
+    return [...this.#delegates]
+      .filter(([, point]) => types.includes(point.type) && hasAll(qualifiers, requiredQualifiers(point.qualifiers)))
+      .map(([bean]) => bean);
   }
 
   /** Gives a class's bean its interception, if anything applies to it. */
@@ -53,16 +69,30 @@ export class Weaver {
     const { type } = bean.blueprint!.definition;
     const decorators = bean.host ? NONE : this.decoratorsFor(bean.types, bean.qualifiers);
     const isMarked = ({ annotations }: Annotated): boolean =>
-      annotations.some(({ value }) => value.type === Interceptors || /^(binding|stereotype)$/.test(vocabulary.roleOf(value.type)));
+      annotations.some(
+        ({ value }) => value.type === Interceptors || /^(binding|stereotype)$/.test(vocabulary.roleOf(value.type)),
+      );
     const hasMarks = isMarked(type) || (type.methods.size > 0 && [...type.methods.values()].some(isMarked));
     if (!hasMarks && !decorators.length && !bean.advice) return;
 
     const interceptors: BeanModel[] = [];
     const chain = (phase: keyof Advice, method?: Annotated): Chain | undefined => {
       const own = method ? vocabulary.bindingsOf(annotationsOf(method)) : [];
-      const bindings = [...own, ...vocabulary.bindingsOf(bean.annotations).filter(({ type: each }) => !own.some((binding) => binding.type === each))];
-      const named = [type, ...(method ? [method] : [])].flatMap((element) => membersOf(element, Interceptors)?.value ?? []);
-      const links = [...new Set([...named.flatMap((each) => this.#direct(settle(each) as Class)), ...this.interceptorsFor(bindings)])].flatMap((interceptor) =>
+      const bindings = [
+        ...own,
+        ...vocabulary
+          .bindingsOf(bean.annotations)
+          .filter(({ type: each }) => !own.some((binding) => binding.type === each)),
+      ];
+      const named = [type, ...(method ? [method] : [])].flatMap(
+        (element) => membersOf(element, Interceptors)?.value ?? [],
+      );
+      const links = [
+        ...new Set([
+          ...named.flatMap((each) => this.#direct(settle(each) as Class)),
+          ...this.interceptorsFor(bindings),
+        ]),
+      ].flatMap((interceptor) =>
         (interceptor.advice?.[phase] ?? []).map((call): Link => {
           if (!interceptors.includes(interceptor)) interceptors.push(interceptor);
           return { interceptor: interceptors.indexOf(interceptor), call };
@@ -82,7 +112,10 @@ export class Weaver {
     }
     const [construct, postConstruct, preDestroy] = [chain('construct'), chain('postConstruct'), chain('preDestroy')];
     if (!methods.size && !interceptors.length && !decorators.length) return;
-    const decorations = decorators.map((decorator) => ({ bean: decorator, methods: this.#decoratedMethods(decorator, type.class!) }));
+    const decorations = decorators.map((decorator) => ({
+      bean: decorator,
+      methods: this.#decoratedMethods(decorator, type.class!),
+    }));
     bean.interception = { interceptors, methods, construct, postConstruct, preDestroy, decorators: decorations };
   }
 
@@ -90,8 +123,11 @@ export class Weaver {
   #decoratedMethods(decorator: BeanModel, target: Class): Set<string> {
     const { type } = this.#delegates.get(decorator)!;
     const hooks = [...decorator.postConstruct, ...decorator.preDestroy, ...decorator.calls].map(({ name }) => name);
-    const isOwn = (name: string): boolean => type instanceof Token || methodOf(decorator.beanClass, name) !== methodOf(type as Class, name);
-    return new Set(methodNames(decorator.beanClass).filter((name) => methodOf(target, name) && isOwn(name) && !hooks.includes(name)));
+    const isOwn = (name: string): boolean =>
+      type instanceof Token || methodOf(decorator.beanClass, name) !== methodOf(type as Class, name);
+    return new Set(
+      methodNames(decorator.beanClass).filter((name) => methodOf(target, name) && isOwn(name) && !hooks.includes(name)),
+    );
   }
 
   #direct(type: Class): BeanModel[] {
@@ -106,6 +142,10 @@ export class Weaver {
 
   #requireAdvice({ advice, name, origin }: BeanModel): void {
     if (advice && Object.values(advice).some((calls: Advice['invoke']) => calls.length)) return;
-    this.#tools.problems.error('DEFINITION', `${name} is used as an interceptor, and has no method to intercept with. Mark one AroundInvoke().`, origin);
+    this.#tools.problems.error(
+      'DEFINITION',
+      `${name} is used as an interceptor, and has no method to intercept with. Mark one AroundInvoke().`,
+      origin,
+    );
   }
 }

@@ -51,8 +51,12 @@ export class Planner {
     if (!usable) return failure;
     const isIncomplete = problems.errorCount > 0;
 
-    const written = (hot: boolean): ReadonlyMap<string, Word>[] => layers.filter(({ kind }) => (kind === 'hotfix') === hot).map(({ overlay }) => overlay.properties);
-    const properties = new Properties({ hotfix: written(true), option: settings.properties, env, base: written(false) }, problems.secrets);
+    const written = (hot: boolean): ReadonlyMap<string, Word>[] =>
+      layers.filter(({ kind }) => (kind === 'hotfix') === hot).map(({ overlay }) => overlay.properties);
+    const properties = new Properties(
+      { hotfix: written(true), option: settings.properties, env, base: written(false) },
+      problems.secrets,
+    );
     const extensions = new Extensions(settings.extensions, problems);
     const input = { layers, properties, isIncomplete, ...(await extensions.beforeDiscovery()) };
     const discovered = await discover(input, settings, this.#modules, problems);
@@ -60,11 +64,20 @@ export class Planner {
 
     const deployment = await deploy(discovered, extensions, problems);
     for (const profile of isIncomplete ? [] : profiles) {
-      if (knownProfiles.includes(profile) || deployment.beans.some(({ mentions }) => mentions.some(({ name }) => name === 'profiles'))) continue;
-      problems.warn('UNUSED_PROFILE', `The profile "${profile}" is active, and no file or condition is for it.${didYouMean(profile, knownProfiles)}`);
+      if (
+        knownProfiles.includes(profile) ||
+        deployment.beans.some(({ mentions }) => mentions.some(({ name }) => name === 'profiles'))
+      )
+        continue;
+      problems.warn(
+        'UNUSED_PROFILE',
+        `The profile "${profile}" is active, and no file or condition is for it.${didYouMean(profile, knownProfiles)}`,
+      );
     }
     const { secrets } = problems;
-    const plan = problems.errorCount ? undefined : Object.freeze({ ...deployment, root, profiles, layers, properties, secrets, warnings: problems.list() });
+    const plan = problems.errorCount
+      ? undefined
+      : Object.freeze({ ...deployment, root, profiles, layers, properties, secrets, warnings: problems.list() });
     return { plan, files: [...files, ...discovered.files, ...discovered.moduleHashes.keys()], knownProfiles };
   }
 }

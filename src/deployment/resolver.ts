@@ -103,11 +103,17 @@ export class Resolver {
     if (kind === 'instance' || kind === 'event') return { kind };
     if (kind === 'all') {
       const beans = withoutDefaults(this.matching({ type: elementOf(type), qualifiers }));
-      return { kind, beans: beans.toSorted((a, b) => (a.priority ?? Number.MAX_VALUE) - (b.priority ?? Number.MAX_VALUE)) };
+      return {
+        kind,
+        beans: beans.toSorted((a, b) => (a.priority ?? Number.MAX_VALUE) - (b.priority ?? Number.MAX_VALUE)),
+      };
     }
     const beans = this.resolve(query);
     if (beans.length === 1) return { kind: 'bean', bean: beans[0]! };
-    const builtIn = beans.length || qualifiers.some((each) => each.type !== Default && each.type !== Any) ? undefined : BUILT_IN.get(type);
+    const builtIn =
+      beans.length || qualifiers.some((each) => each.type !== Default && each.type !== Any)
+        ? undefined
+        : BUILT_IN.get(type);
     return builtIn && { kind: builtIn };
   }
 

@@ -1,5 +1,12 @@
 // Resolves every injection point and every name in an expression, and checks what CDI calls deployment problems.
-import { ApplicationScoped, ConversationScoped, Dependent, RequestScoped, SessionScoped, Singleton } from '../annotations/built-in.js';
+import {
+  ApplicationScoped,
+  ConversationScoped,
+  Dependent,
+  RequestScoped,
+  SessionScoped,
+  Singleton,
+} from '../annotations/built-in.js';
 import type { Discovered } from '../discovery/discover.js';
 import type { AnnotationType } from '../model/annotation.js';
 import { kindOf, type TypeRef } from '../model/types.js';
@@ -35,22 +42,31 @@ export function isBuiltInScope(scope: AnnotationType): boolean {
 }
 
 export function validate(beans: readonly BeanModel[], validation: Validation): void {
-  const { discovered, resolver, diagnostician } = validation;
-  const { doubts, tools } = discovered;
   for (const bean of beans) checkScope(bean, validation);
+  bindPoints(beans, validation);
+  checkNames(validation);
+}
+
+/** Resolves what some beans inject and mention, and files what has no answer. */
+export function bindPoints(beans: readonly BeanModel[], validation: Validation): void {
+  const { discovered, diagnostician } = validation;
+  const { doubts, tools } = discovered;
   const unresolved = beans.flatMap((bean) => bean.injectionPoints.filter((point) => !bindPoint(point, validation)));
   for (const bean of beans) if (bean.mentions.length) bindMentions(bean, validation);
 
   const askers = new Map<BeanModel, BeanModel>();
   for (const bean of unresolved.length ? beans : []) {
-    for (const target of bean.injectionPoints.flatMap(({ binding }) => boundBeans(binding))) if (!askers.has(target)) askers.set(target, bean);
+    for (const target of bean.injectionPoints.flatMap(({ binding }) => boundBeans(binding)))
+      if (!askers.has(target)) askers.set(target, bean);
   }
   for (const point of unresolved) {
     if (doubts.has('everything') || doubts.has(point.type)) continue;
     const { code, message } = diagnostician.diagnose(point, describePoint(point));
     tools.problems.error(code, message + pathTo(point.bean!, askers), point.origin);
   }
+}
 
+function checkNames({ resolver, discovered: { doubts, tools } }: Validation): void {
   for (const name of doubts.size ? [] : resolver.names()) {
     const rivals = narrow(resolver.named(name));
     if (rivals.length < 2) continue;
@@ -61,18 +77,23 @@ export function validate(beans: readonly BeanModel[], validation: Validation): v
 
 function pathTo(bean: BeanModel, askers: ReadonlyMap<BeanModel, BeanModel>): string {
   const path = [bean];
-  for (let asker; path.length < 10 && (asker = askers.get(path[0]!)) && !path.includes(asker); ) path.unshift(asker);
+  for (let asker; path.length < 10 && (asker = askers.get(path[0]!)) && !path.includes(asker);) path.unshift(asker);
   return path.length > 1 ? `\nDependency path: ${path.map(({ name }) => name).join(' -> ')}` : '';
 }
 
 function checkScope(bean: BeanModel, { discovered: { tools }, contexts }: Validation): void {
   const { name, scope, types, origin } = bean;
   const refuse = (message: string): void => tools.problems.error('DEFINITION', `${name} ${message}`, origin);
-  bean.sharing = SHARING.get(scope) ?? (tools.vocabulary.roleOf(scope) === 'scope' ? 'contextual' : 'contextual-direct');
-  if (!SHARING.has(scope) && !contexts.has(scope)) refuse(`is ${scope.name}, and no extension gives that scope a context. Call addContext in afterBeanDiscovery.`);
-  if (bean.eager && !isApplicationWide(bean)) refuse(`is Eager and ${scope.name}. Only an ApplicationScoped or Singleton bean can be created at start.`);
+  bean.sharing =
+    SHARING.get(scope) ?? (tools.vocabulary.roleOf(scope) === 'scope' ? 'contextual' : 'contextual-direct');
+  if (!SHARING.has(scope) && !contexts.has(scope))
+    refuse(`is ${scope.name}, and no extension gives that scope a context. Call addContext in afterBeanDiscovery.`);
+  if (bean.eager && !isApplicationWide(bean))
+    refuse(`is Eager and ${scope.name}. Only an ApplicationScoped or Singleton bean can be created at start.`);
   if (isProxied(bean) && types.some((type) => PRIMITIVES.includes(type) || kindOf(type) === 'enum')) {
-    refuse(`is ${scope.name}, and a ${tools.names.of(types[0]!)} cannot have a client proxy. Make it Dependent or Singleton.`);
+    refuse(
+      `is ${scope.name}, and a ${tools.names.of(types[0]!)} cannot have a client proxy. Make it Dependent or Singleton.`,
+    );
   }
 }
 
@@ -80,7 +101,8 @@ function checkScope(bean: BeanModel, { discovered: { tools }, contexts }: Valida
 function bindPoint(point: Point, { resolver, discovered: { tools } }: Validation): boolean {
   if (point.binding.kind === 'bean') return true; // An inline bean.
   const bean = point.bean!;
-  const refuse = (message: string): void => tools.problems.error('DEFINITION', `${describePoint(point)} ${message}`, point.origin);
+  const refuse = (message: string): void =>
+    tools.problems.error('DEFINITION', `${describePoint(point)} ${message}`, point.origin);
   if (point.delegate) {
     if (bean.kind !== 'decorator') refuse('is marked Delegate, and its class is no Decorator.');
     point.binding = { kind: 'delegate' };
@@ -109,6 +131,8 @@ function bindMentions({ mentions }: BeanModel, { resolver, discovered: { tools, 
 
 /** The message for a name that an expression cannot find. */
 export function unknownName(name: string, resolver: Resolver): string {
-  const hint = didYouMean(name, [...resolver.names(), ...IMPLICIT_NAMES]) || ' An expression sees beans that have Named, and env, props, profiles and file().';
+  const hint =
+    didYouMean(name, [...resolver.names(), ...IMPLICIT_NAMES]) ||
+    ' An expression sees beans that have Named, and env, props, profiles and file().';
   return `No bean is named "${name}".${hint}`;
 }

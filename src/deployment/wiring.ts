@@ -16,7 +16,14 @@ import {
 import type { Blueprint, Need } from '../discovery/definition.js';
 import type { MergeTools } from '../discovery/patch.js';
 import { namesUsedBy } from '../expression/syntax.js';
-import { annotationsOf, has, type AnnotatedField, type AnnotatedMethod, type AnnotatedType, type Slot } from '../model/annotated-type.js';
+import {
+  annotationsOf,
+  has,
+  type AnnotatedField,
+  type AnnotatedMethod,
+  type AnnotatedType,
+  type Slot,
+} from '../model/annotated-type.js';
 import type { Annotation, AnnotationType } from '../model/annotation.js';
 import { Expression } from '../model/contracts.js';
 import { NONE } from '../model/overlay.js';
@@ -26,7 +33,15 @@ import type { Origin } from '../problems/origin.js';
 import { mapRecipe, type Recipe, type TemplateRecipe } from '../values/recipe.js';
 import { originWithin } from '../values/template.js';
 import { checkPlacement } from './attributes.js';
-import { describePoint, type Assignment, type BeanModel, type Binding, type Call, type Mention, type Point } from './bean.js';
+import {
+  describePoint,
+  type Assignment,
+  type BeanModel,
+  type Binding,
+  type Call,
+  type Mention,
+  type Point,
+} from './bean.js';
 
 /** Which member, and which of its parameters, a value goes to. */
 export interface Site {
@@ -51,7 +66,9 @@ export function newPoint(
   return {
     type: exact ? settle(exact) : type,
     // On a field, a bare `Named()` means the field's name.
-    qualifiers: qualifiers.map((each) => (each.type === Named && !each.members.value && position === undefined ? Named(member) : each)),
+    qualifiers: qualifiers.map((each) =>
+      each.type === Named && !each.members.value && position === undefined ? Named(member) : each,
+    ),
     annotations,
     bean,
     member,
@@ -80,7 +97,13 @@ export class Wiring {
   /** The compiled value under a key of the blueprint. */
   value(key: Parameters<Blueprint['values']['get']>[0], site: Site): Recipe<Point> {
     const compiled = this.#bean.blueprint?.values.get(key);
-    return compiled ? mapRecipe(compiled.recipe, (need) => this.#point(need, site), (template) => this.#mention(template, site)) : NOTHING;
+    return compiled
+      ? mapRecipe(
+          compiled.recipe,
+          (need) => this.#point(need, site),
+          (template) => this.#mention(template, site),
+        )
+      : NOTHING;
   }
 
   /** A field's or a parameter's value, or else its injection. */
@@ -88,16 +111,21 @@ export class Wiring {
     if (slot.setting?.value.kind === 'value') return this.value(slot.setting, site);
     const origin = slot.setting?.origin ?? slot.origin;
     const annotations = annotationsOf(slot);
-    const bareName = site.position !== undefined && annotations.some(({ type, members }) => type === Named && !members.value);
+    const bareName =
+      site.position !== undefined && annotations.some(({ type, members }) => type === Named && !members.value);
     if ((slot.type || has(slot, Exact)) && !bareName) {
       return { kind: 'inject', point: this.#point({ type: slot.type!, annotations, origin }, site) };
     }
     const subject = describePoint(newPoint(this.#bean, { type: Object, annotations, origin }, site, this.#tools));
-    const way = site.position === undefined ? 'Inject(Clock), or $inject: Clock in a file' : 'Parameters(Clock), or "parameters" in a file';
+    const way =
+      site.position === undefined
+        ? 'Inject(Clock), or $inject: Clock in a file'
+        : 'Parameters(Clock), or "parameters" in a file';
     const message = bareName
       ? `${subject} has Named() with no name. A parameter's own name is not known, so give one.`
       : `${subject} is injected, and its type is not known. Name it: ${way}. The compiler records no interface, and tsx no type at all.`;
-    if (!slot.annotations.length || bareName || !this.#isDoubtful()) this.#tools.problems.error('DEFINITION', message, origin);
+    if (!slot.annotations.length || bareName || !this.#isDoubtful())
+      this.#tools.problems.error('DEFINITION', message, origin);
     return NOTHING;
   }
 
@@ -128,14 +156,22 @@ export class Wiring {
 
     const methods = [...type.methods.values()];
     for (const method of methods) this.#checkMember(method, 'method');
-    const marked = (annotation: AnnotationType): AnnotatedMethod[] => methods.filter((method) => has(method, annotation));
+    const marked = (annotation: AnnotationType): AnnotatedMethod[] =>
+      methods.filter((method) => has(method, annotation));
     const isAsync = (name: string): boolean => type.methods.has(name) && has(type.methods.get(name)!, Async);
     bean.calls = [
       ...marked(Inject).map((method) => this.call(type.class, method)),
       ...type.calls.map(({ method: name, args, origin }): Call => {
         const method = methodOf(type.class, name);
         const values = args.map((arg, position) => this.value(arg, { member: name, position }));
-        return { name, method, access: undefined, args: values, async: isAsyncFunction(method) || isAsync(name), origin };
+        return {
+          name,
+          method,
+          access: undefined,
+          args: values,
+          async: isAsyncFunction(method) || isAsync(name),
+          origin,
+        };
       }),
     ];
 
@@ -143,19 +179,38 @@ export class Wiring {
     const hooks = (annotation: AnnotationType, around: boolean): Call[] =>
       marked(annotation)
         .filter((method) => (bean.kind === 'interceptor' && !!methodOf(type.class, method.name)?.length) === around)
-        .map((method) => ({ ...this.#bareCall(type.class, method), args: around ? NONE : this.parameters(method.parameters, method.name) }))
+        .map((method) => ({
+          ...this.#bareCall(type.class, method),
+          args: around ? NONE : this.parameters(method.parameters, method.name),
+        }))
         .map((call) => (annotation === PostConstruct && has(type, Async) ? { ...call, async: true } : call));
     bean.postConstruct = hooks(PostConstruct, false);
     bean.preDestroy = hooks(PreDestroy, false);
     const withParameters = bean.preDestroy.find(({ args }) => args.length);
-    if (withParameters) this.#tools.problems.error('DEFINITION', `${bean.name}.${withParameters.name} is a PreDestroy hook, so it takes no parameters.`, withParameters.origin);
+    if (withParameters)
+      this.#tools.problems.error(
+        'DEFINITION',
+        `${bean.name}.${withParameters.name} is a PreDestroy hook, so it takes no parameters.`,
+        withParameters.origin,
+      );
 
-    const [invoke, construct] = [AroundInvoke, AroundConstruct].map((each) => marked(each).map((method) => this.#bareCall(type.class, method))) as [Call[], Call[]];
+    const [invoke, construct] = [AroundInvoke, AroundConstruct].map((each) =>
+      marked(each).map((method) => this.#bareCall(type.class, method)),
+    ) as [Call[], Call[]];
     if (construct.length && bean.kind !== 'interceptor' && bean.kind !== 'class') {
-      this.#tools.problems.error('DEFINITION', `${bean.name} is no interceptor, so it cannot have an AroundConstruct method.`, construct[0]!.origin);
+      this.#tools.problems.error(
+        'DEFINITION',
+        `${bean.name} is no interceptor, so it cannot have an AroundConstruct method.`,
+        construct[0]!.origin,
+      );
     }
     if (invoke.length || bean.kind === 'interceptor') {
-      bean.advice = { invoke, construct, postConstruct: hooks(PostConstruct, true), preDestroy: hooks(PreDestroy, true) };
+      bean.advice = {
+        invoke,
+        construct,
+        postConstruct: hooks(PostConstruct, true),
+        preDestroy: hooks(PreDestroy, true),
+      };
     }
   }
 
@@ -171,7 +226,14 @@ export class Wiring {
       const origin = setting?.origin ?? field.origin;
       if (isLive) live.push({ name, setter, access, unconfirmed, origin });
       if (!isValue && !has(field, Inject)) continue;
-      (isValue ? values : injections).push({ name, recipe: this.slot(field, { member: name }), setter, access, unconfirmed, origin });
+      (isValue ? values : injections).push({
+        name,
+        recipe: this.slot(field, { member: name }),
+        setter,
+        access,
+        unconfirmed,
+        origin,
+      });
     }
     this.#bean.assignments = injections.length ? [...values, ...injections] : values;
     this.#bean.live = live;
@@ -181,14 +243,19 @@ export class Wiring {
     if (!member.annotations.length) return;
     const { vocabulary, problems } = this.#tools;
     const subject = (): string => `${this.#bean.name}.${member.name}`;
-    const refuse = (message: string, origin: Origin = member.annotations.at(-1)!.origin): void => problems.error('DEFINITION', `${subject()} ${message}`, origin);
+    const refuse = (message: string, origin: Origin = member.annotations.at(-1)!.origin): void =>
+      problems.error('DEFINITION', `${subject()} ${message}`, origin);
     checkPlacement(member, kind, subject, this.#tools);
     if (has(member, Produces) && has(member, Inject)) refuse('has both Produces and Inject. Keep one of them.');
     if (member.static && [Inject, PostConstruct, PreDestroy, AroundInvoke].some((each) => has(member, each))) {
       refuse('is static. Only producers, disposers and observers can be.');
     }
     const scope = member.annotations.find(({ value }) => vocabulary.isScope(value.type));
-    if (scope && !has(member, Produces)) refuse(`has the scope ${scope.value.type.name}, and is no producer. Add Produces, or move the scope to the class.`, scope.origin);
+    if (scope && !has(member, Produces))
+      refuse(
+        `has the scope ${scope.value.type.name}, and is no producer. Add Produces, or move the scope to the class.`,
+        scope.origin,
+      );
   }
 
   #bareCall(owner: Class | undefined, { name, access, static: isStatic, annotations, origin }: AnnotatedMethod): Call {
@@ -219,7 +286,13 @@ export class Wiring {
               const deferred = inLambda || later || type === Expression;
               const isWhole = parts.length === 1 && part.syntax.kind === 'name';
               const origin = originWithin(part.origin, part.text, at, name.length);
-              return { name, origin, reads: !deferred && (how !== 'value' || !isWhole && parts.length > 1), deferred, bean: undefined };
+              return {
+                name,
+                origin,
+                reads: !deferred && (how !== 'value' || (!isWhole && parts.length > 1)),
+                deferred,
+                bean: undefined,
+              };
             }),
     );
     this.#bean.mentions = [...this.#bean.mentions, ...mentions];

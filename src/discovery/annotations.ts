@@ -27,37 +27,49 @@ export function toAnnotation(spec: AnnotationSpec, names: Names, properties: Pro
     const written = key.kind === 'scalar' ? key.text : '';
     const name = written === 'value' && known.length === 1 ? known[0]! : written;
     if (!known.includes(name)) {
-      const hint = didYouMean(name, known) || (known.length ? ` Its members are ${listOf(known)}.` : ' It has no members.');
+      const hint =
+        didYouMean(name, known) || (known.length ? ` Its members are ${listOf(known)}.` : ' It has no members.');
       throw fault('UNKNOWN_MEMBER', `The annotation ${type.name} has no member ${quote(name)}.${hint}`, key.origin);
     }
-    if (Object.hasOwn(members, name)) throw fault('SCHEMA', `${type.name}.${name} is given twice. Keep one of them.`, value.origin);
+    if (Object.hasOwn(members, name))
+      throw fault('SCHEMA', `${type.name}.${name} is given twice. Keep one of them.`, value.origin);
     members[name] = memberValue(value, type.memberTypes[name]!.type, `${type.name}.${name}`, names, properties);
   }
   if (spec.qualifiers.length) {
     if (type.memberTypes.qualifiers?.type !== ANNOTATIONS) {
-      throw fault('SCHEMA', `No annotation can stand inside ${type.name}. Put it beside it; an inline bean goes in <value>.`, spec.qualifiers[0]!.name.origin);
+      throw fault(
+        'SCHEMA',
+        `No annotation can stand inside ${type.name}. Put it beside it; an inline bean goes in <value>.`,
+        spec.qualifiers[0]!.name.origin,
+      );
     }
     members.qualifiers = spec.qualifiers.map((each) => toAnnotation(each, names, properties));
   }
   if (Object.keys(members).length) return createAnnotation(type, members);
-  if (NEEDS_VALUE.test(type.name) && known[0] === 'value') throw fault('SCHEMA', `${type.name} needs a value.`, spec.name.origin);
+  if (NEEDS_VALUE.test(type.name) && known[0] === 'value')
+    throw fault('SCHEMA', `${type.name} needs a value.`, spec.name.origin);
   return (type as unknown as () => Annotation)();
 }
 
 function memberValue(spec: ValueSpec, type: TypeRef, subject: string, names: Names, properties: Properties): unknown {
   const { origin } = spec;
   const collection = collectionOf(type);
-  const inner = (item: ValueSpec, itemType: TypeRef): unknown => memberValue(item, itemType, subject, names, properties);
+  const inner = (item: ValueSpec, itemType: TypeRef): unknown =>
+    memberValue(item, itemType, subject, names, properties);
   if (collection?.as === 'array' || collection?.as === 'set') {
     const texts = spec.kind === 'scalar' ? splitList(properties.expandText(spec.text, origin)) : undefined;
-    const items = texts?.map((text): ValueSpec => ({ kind: 'scalar', text, natural: 'text', origin })) ?? (spec.kind === 'list' ? spec.items : [spec]);
+    const items =
+      texts?.map((text): ValueSpec => ({ kind: 'scalar', text, natural: 'text', origin })) ??
+      (spec.kind === 'list' ? spec.items : [spec]);
     const values = items.map((item) => inner(item, collection.element));
     return collection.as === 'set' ? new Set(values) : values;
   }
   if (spec.kind === 'constant') return spec.value ?? undefined;
   if (spec.kind === 'list' && spec.lone) return inner(spec.items[0]!, type);
   if (spec.kind === 'map' && (collection?.as === 'map' || collection?.as === 'record')) {
-    const entries = spec.entries.map(({ key, value }) => [inner(key, collection.key), inner(value, collection.element)] as const);
+    const entries = spec.entries.map(
+      ({ key, value }) => [inner(key, collection.key), inner(value, collection.element)] as const,
+    );
     return collection.as === 'map' ? new Map(entries) : Object.fromEntries(entries);
   }
   if (spec.kind !== 'scalar') throw fault('BAD_VALUE', `${subject} takes a single value.`, origin);
@@ -70,6 +82,8 @@ function memberValue(spec: ValueSpec, type: TypeRef, subject: string, names: Nam
   try {
     return convertText(text, type);
   } catch (error) {
-    throw error instanceof Unreadable ? fault('BAD_VALUE', `${subject}: ${quote(text)} ${error.message}`, origin) : error;
+    throw error instanceof Unreadable
+      ? fault('BAD_VALUE', `${subject}: ${quote(text)} ${error.message}`, origin)
+      : error;
   }
 }

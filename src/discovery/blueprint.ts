@@ -16,7 +16,11 @@ const NO_VALUES: Blueprint['values'] = new Map();
 
 export function toBlueprint(definition: Definition, outer: MergeTools, settings: ValueSettings): Blueprint {
   // Only overlays give values, so a bean that none touched has nothing to compile.
-  if (definition.history.value === 'discovered' && !definition.history.overrode && !hasOverlaidMember(definition.type)) {
+  if (
+    definition.history.value === 'discovered' &&
+    !definition.history.overrode &&
+    !hasOverlaidMember(definition.type)
+  ) {
     return { definition, values: NO_VALUES, problems: undefined };
   }
   const problems = outer.problems.draft();
@@ -25,19 +29,32 @@ export function toBlueprint(definition: Definition, outer: MergeTools, settings:
   const values = new Map<Fact<Setting> | ValueSpec, CompiledValue>();
   const name = definition.id ?? tools.names.of(definition.subject);
 
-  const compile = (key: Fact<Setting> | ValueSpec, path: string, build: (compiler: ValueCompiler) => Recipe<Need>): void => {
+  const compile = (
+    key: Fact<Setting> | ValueSpec,
+    path: string,
+    build: (compiler: ValueCompiler) => Recipe<Need>,
+  ): void => {
     let count = 0;
-    const compiler = new ValueCompiler(tools, settings, (spec) => inlineBean(spec, `${definition.key}/${path}/${count++}`, tools, settings));
+    const compiler = new ValueCompiler(tools, settings, (spec) =>
+      inlineBean(spec, `${definition.key}/${path}/${count++}`, tools, settings),
+    );
     values.set(key, { recipe: build(compiler), uses: compiler.uses });
   };
 
   const slot = (element: Slot, path: string, subject: string, secret: boolean, type = element.type): void => {
     const { setting } = element;
     if (setting?.value.kind !== 'value') return;
-    compile(setting, path, (compiler) => layered(setting, { subject, type, secret: secret || has(element, Secret) }, compiler));
+    compile(setting, path, (compiler) =>
+      layered(setting, { subject, type, secret: secret || has(element, Secret) }, compiler),
+    );
   };
 
-  const parameters = (slots: readonly Slot[], path: string, subject: string, shown?: () => readonly (TypeRef | undefined)[]): void =>
+  const parameters = (
+    slots: readonly Slot[],
+    path: string,
+    subject: string,
+    shown?: () => readonly (TypeRef | undefined)[],
+  ): void =>
     slots.forEach((parameter, position) => {
       if (parameter.setting?.value.kind !== 'value') return;
       const type = parameter.type ?? problems.attempt(() => shown?.()[position]);
@@ -45,21 +62,32 @@ export function toBlueprint(definition: Definition, outer: MergeTools, settings:
     });
 
   const members = (type: AnnotatedType, path: string, subject: string): void => {
-    for (const field of type.fields.values()) slot(field, `${path}${field.name}`, `${subject}.${field.name}`, secrets.coversName(field.name));
-    for (const method of type.methods.values()) parameters(method.parameters, `${path}${method.name}.`, `${subject}.${method.name}`);
+    for (const field of type.fields.values())
+      slot(field, `${path}${field.name}`, `${subject}.${field.name}`, secrets.coversName(field.name));
+    for (const method of type.methods.values())
+      parameters(method.parameters, `${path}${method.name}.`, `${subject}.${method.name}`);
     for (const member of [...type.fields.values(), ...type.methods.values()]) {
       if (member.product) members(member.product, `${path}${member.name}>`, `${subject}.${member.name}`);
     }
     type.calls.forEach(({ method, args }, call) =>
       args.forEach((arg, position) => {
-        const place = { subject: `Argument ${position} of ${subject}.${method}`, type: type.methods.get(method)?.parameters[position]?.type, secret: secrets.coversName(method) };
+        const place = {
+          subject: `Argument ${position} of ${subject}.${method}`,
+          type: type.methods.get(method)?.parameters[position]?.type,
+          secret: secrets.coversName(method),
+        };
         compile(arg, `${path}call${call}.${position}`, (compiler) => compiler.compile(arg, place));
       }),
     );
   };
 
   const { type, production, subject } = definition;
-  parameters(type.parameters ?? [], '', name, production ? undefined : () => tools.members.shape(type.class!).parameters);
+  parameters(
+    type.parameters ?? [],
+    '',
+    name,
+    production ? undefined : () => tools.members.shape(type.class!).parameters,
+  );
   members(type, '', name);
   if (production?.value) {
     const secret = secrets.coversName(name) || secrets.coversName(membersOf(type, Named)?.value ?? '');
@@ -71,7 +99,8 @@ export function toBlueprint(definition: Definition, outer: MergeTools, settings:
 /** Whether an entry aimed at one of its producers has left values on it. */
 function hasOverlaidMember({ fields, methods }: AnnotatedType): boolean {
   for (const field of fields.values()) if (field.product) return true;
-  for (const method of methods.values()) if (method.product || method.parameters.some(({ setting }) => setting?.value.kind === 'value')) return true;
+  for (const method of methods.values())
+    if (method.product || method.parameters.some(({ setting }) => setting?.value.kind === 'value')) return true;
   return false;
 }
 
@@ -87,13 +116,19 @@ function layered(setting: Fact<Setting>, place: Place, compiler: ValueCompiler):
     .reduce((base, recipe) => (recipe.kind === 'combine' ? { ...recipe, base } : recipe));
 }
 
-function inlineBean(spec: Extract<ValueSpec, { kind: 'bean' }>, key: string, tools: MergeTools, settings: ValueSettings): Blueprint {
+function inlineBean(
+  spec: Extract<ValueSpec, { kind: 'bean' }>,
+  key: string,
+  tools: MergeTools,
+  settings: ValueSettings,
+): Blueprint {
   const { names, vocabulary } = tools;
   const subject = names.resolve(spec.class, CLASS, true);
   const base = spec.decorators ? unvetoed(decoratedType(subject, tools)) : bareType(subject, tools);
   const type = patchType(base, spec.patch, names.of(subject), tools);
   const written = type.annotations.filter((fact) => !base.annotations.includes(fact));
   const qualifier = written.find(({ value }) => !impliesDefault(vocabulary.withRole([value], 'qualifier')));
-  if (qualifier) throw fault('DEFINITION', 'An inline bean is injected here alone, so it takes no qualifier.', qualifier.origin);
+  if (qualifier)
+    throw fault('DEFINITION', 'An inline bean is injected here alone, so it takes no qualifier.', qualifier.origin);
   return toBlueprint(newDefinition(key, subject, type, { value: 'inline', origin: spec.origin }), tools, settings);
 }

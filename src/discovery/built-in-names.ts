@@ -1,6 +1,14 @@
 import * as annotations from '../annotations/built-in.js';
 import { isAnnotationType } from '../model/annotation.js';
-import { Arguments, BEAN_MANAGER, CONTAINER, Conversation, EventMetadata, Expression, InjectionPoint } from '../model/contracts.js';
+import {
+  Arguments,
+  BEAN_MANAGER,
+  CONTAINER,
+  Conversation,
+  EventMetadata,
+  Expression,
+  InjectionPoint,
+} from '../model/contracts.js';
 import { ContextEvent, Launch, ReloadApplied, ReloadRefused, Shutdown, Startup } from '../model/events.js';
 import { ClassType, DurationType, IntegerType, recordOf } from '../model/types.js';
 
@@ -24,7 +32,14 @@ export const BUILT_IN_NAMES: ReadonlyMap<string, object> = new Map([
   ...alike(Map, 'Map HashMap SortedMap'),
   ...alike(recordOf(Object), 'Record Properties'),
   ...Object.entries({ integer: IntegerType, duration: DurationType, Object, Function, Error }),
-  ...Object.entries({ Container: CONTAINER, BeanManager: BEAN_MANAGER, InjectionPoint, EventMetadata, Conversation, Arguments }),
+  ...Object.entries({
+    Container: CONTAINER,
+    BeanManager: BEAN_MANAGER,
+    InjectionPoint,
+    EventMetadata,
+    Conversation,
+    Arguments,
+  }),
   ...Object.entries({ Startup, Shutdown, Launch, ContextEvent, ReloadApplied, ReloadRefused }),
 ]);
 

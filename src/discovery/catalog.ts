@@ -53,7 +53,8 @@ export class Catalog {
   }
 
   async fill(classes: ClassList, files: readonly ScannedFile[], problems: Problems): Promise<void> {
-    if (Array.isArray(classes)) for (const value of classes as object[]) this.#list(value, (value as { name: string }).name, undefined);
+    if (Array.isArray(classes))
+      for (const value of classes as object[]) this.#list(value, (value as { name: string }).name, undefined);
     else for (const [name, value] of Object.entries(classes)) this.#list(value, name, undefined);
 
     for (const file of files) {
@@ -68,7 +69,9 @@ export class Catalog {
       const exports = this.#modules.peek(location);
       if (!exports) {
         this.incomplete = true;
-        problems.attempt(() => this.#modules.open(location, false, { source: new Source(displayPath(file.path, this.#root), '') }));
+        problems.attempt(() =>
+          this.#modules.open(location, false, { source: new Source(displayPath(file.path, this.#root), '') }),
+        );
       }
       for (const [name, value] of exports ?? []) {
         if (typeof value !== 'function' && !(value instanceof Token)) continue;
@@ -79,7 +82,10 @@ export class Catalog {
     for (const matcher of [...this.#filters.exclude, ...this.#filters.only]) {
       if (this.#used.has(matcher) || files.some((file) => this.#coversSomethingIn(file, matcher))) continue;
       const { by, text, origin } = matcher.filter;
-      const hint = by === 'path' ? 'A path starts at this file or at the root.' : 'A name is the folders under a scanned folder, with dots, and then the class.';
+      const hint =
+        by === 'path'
+          ? 'A path starts at this file or at the root.'
+          : 'A name is the folders under a scanned folder, with dots, and then the class.';
       problems.warn('UNUSED_FILTER', `The filter "${text}" matches nothing that is scanned. ${hint}`, origin);
     }
   }
@@ -109,7 +115,8 @@ export class Catalog {
 
   /** The filter that excludes a module which exports this name. */
   exclusionOf(name: string): Filter | undefined {
-    return [...this.excludedModules.values()].find(({ file }) => this.#modules.text(file.path).exports.has(name))?.filter;
+    return [...this.excludedModules.values()].find(({ file }) => this.#modules.text(file.path).exports.has(name))
+      ?.filter;
   }
 
   /** Where a class is written, as near as its module's text shows. */
@@ -125,7 +132,10 @@ export class Catalog {
 
   #coversSomethingIn(file: ScannedFile, matcher: Matcher): boolean {
     if (!this.excludedModules.has(file.path)) return matcher.coversModule(file);
-    return matcher.coversModule(file) || [...this.#modules.text(file.path).exports].some((name) => matcher.coversClass(name, file));
+    return (
+      matcher.coversModule(file) ||
+      [...this.#modules.text(file.path).exports].some((name) => matcher.coversClass(name, file))
+    );
   }
 
   #moduleExclusion(file: ScannedFile): Filter | undefined {
@@ -141,7 +151,8 @@ export class Catalog {
     append(this.#byName, name, listing);
     const known = this.listings.get(value);
     // An alias in some index module does not rename a class.
-    if (!known || (known.file && known.name !== name && name === (value as { name: string }).name)) this.listings.set(value, listing);
+    if (!known || (known.file && known.name !== name && name === (value as { name: string }).name))
+      this.listings.set(value, listing);
     if (typeof value !== 'function' || isAnnotationType(value)) return;
     const filter = this.#classExclusion(listing);
     if (filter) this.excludedClasses.set(value, filter);

@@ -28,7 +28,10 @@ export function discoverClasses(catalog: Catalog, mode: DiscoveryMode, merger: M
       tools.onDoubt();
       continue;
     }
-    const definition = newDefinition(names.identity(subject), subject, type, { value: 'discovered', origin: type.origin });
+    const definition = newDefinition(names.identity(subject), subject, type, {
+      value: 'discovered',
+      origin: type.origin,
+    });
     const exclusion = catalog.excludedClasses.get(subject);
     const reason = exclusion ? 'is excluded' : whyNoBean(listing, type, mode, tools);
     if (!reason) {
@@ -37,17 +40,31 @@ export function discoverClasses(catalog: Catalog, mode: DiscoveryMode, merger: M
     }
     merger.absences.push({ name, types: typesOf(definition), reason, origin: exclusion?.origin });
     for (const member of producersOf(type)) {
-      merger.absences.push({ name: `${name}.${member.name}`, types: productTypes(member), reason: `is in a class that ${reason}`, origin: exclusion?.origin });
+      merger.absences.push({
+        name: `${name}.${member.name}`,
+        types: productTypes(member),
+        reason: `is in a class that ${reason}`,
+        origin: exclusion?.origin,
+      });
     }
   }
 }
 
-function whyNoBean({ file }: Listing, type: AnnotatedType, mode: DiscoveryMode, { vocabulary }: MergeTools): string | undefined {
+function whyNoBean(
+  { file }: Listing,
+  type: AnnotatedType,
+  mode: DiscoveryMode,
+  { vocabulary }: MergeTools,
+): string | undefined {
   if (has(type, Vetoed)) return 'is vetoed';
   if (!file) return undefined;
   if (mode === 'none') return 'is not discovered, since the discovery mode is "none"';
   const isDefining = type.annotations.some(
-    ({ value }) => vocabulary.isScope(value.type) || vocabulary.roleOf(value.type) === 'stereotype' || value.type === Interceptor || value.type === Decorator,
+    ({ value }) =>
+      vocabulary.isScope(value.type) ||
+      vocabulary.roleOf(value.type) === 'stereotype' ||
+      value.type === Interceptor ||
+      value.type === Decorator,
   );
   if (isDefining) return undefined;
   if (mode === 'annotated') return 'has no scope or stereotype; give it one, such as Dependent(), or "add" it';
@@ -60,10 +77,18 @@ export function warnOfCopies(catalog: Catalog, root: string, problems: Problems)
   const shape = ({ value }: Listing): string => Object.getOwnPropertyNames((value as Class).prototype).join();
   for (const name of catalog.names()) {
     if (catalog.named(name).length < 2) continue;
-    const [first, ...others] = catalog.named(name).filter(({ value, file }) => file && isClassSyntax(value) && !catalog.excludedClasses.has(value));
-    const copy = others.find((other) => other.value !== first!.value && stem(other) === stem(first!) && shape(other) === shape(first!));
+    const [first, ...others] = catalog
+      .named(name)
+      .filter(({ value, file }) => file && isClassSyntax(value) && !catalog.excludedClasses.has(value));
+    const copy = others.find(
+      (other) => other.value !== first!.value && stem(other) === stem(first!) && shape(other) === shape(first!),
+    );
     if (!copy) continue;
     const [a, b] = [first!, copy].map(({ file }) => displayPath(file!.path, root));
-    problems.warn('DUPLICATE_CLASS', `${a} and ${b} both export a class ${name}, and they look like two copies of one. Scan only one of them.`, { owner: copy.value });
+    problems.warn(
+      'DUPLICATE_CLASS',
+      `${a} and ${b} both export a class ${name}, and they look like two copies of one. Scan only one of them.`,
+      { owner: copy.value },
+    );
   }
 }

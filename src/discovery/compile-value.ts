@@ -46,7 +46,11 @@ export class ValueCompiler {
   readonly #settings: ValueSettings;
   readonly #inline: (spec: Extract<ValueSpec, { kind: 'bean' }>) => Blueprint;
 
-  constructor(tools: MergeTools, settings: ValueSettings, inline: (spec: Extract<ValueSpec, { kind: 'bean' }>) => Blueprint) {
+  constructor(
+    tools: MergeTools,
+    settings: ValueSettings,
+    inline: (spec: Extract<ValueSpec, { kind: 'bean' }>) => Blueprint,
+  ) {
     this.#tools = tools;
     this.#settings = settings;
     this.#inline = inline;
@@ -55,7 +59,8 @@ export class ValueCompiler {
   /** A part that is at fault is filed, and stands as undefined. */
   compile(spec: ValueSpec, place: Place): Recipe<Need> {
     const { problems } = this.#tools;
-    if (place.secret && spec.kind === 'scalar' && !/^\$\{[\w.-]+\}$|^#\{file\('[^']*'\)\}$/.test(spec.text)) problems.secrets.addPlace(spec.origin);
+    if (place.secret && spec.kind === 'scalar' && !/^\$\{[\w.-]+\}$|^#\{file\('[^']*'\)\}$/.test(spec.text))
+      problems.secrets.addPlace(spec.origin);
     try {
       return this.#compile(spec, place);
     } catch (error) {
@@ -68,7 +73,11 @@ export class ValueCompiler {
       }
       // A message that repeats part of a secret's text would print it.
       if (place.secret && error.code === 'EXPRESSION') {
-        problems.error(error.code, `${place.subject} has a \${ or #{ in it that is not a valid placeholder or expression. Write \${NAME:-default}, or \\\${ and \\#{ for the plain text.`, origin);
+        problems.error(
+          error.code,
+          `${place.subject} has a \${ or #{ in it that is not a valid placeholder or expression. Write \${NAME:-default}, or \\\${ and \\#{ for the plain text.`,
+          origin,
+        );
       } else problems.add(error, spec.origin);
       return { kind: 'constant', value: undefined };
     }
@@ -81,7 +90,13 @@ export class ValueCompiler {
       case 'scalar':
         return this.#scalar(spec, place);
       case 'constant':
-        return { kind: 'constant', value: isObject(spec.value) ? spec.value : this.#converted('The value', place, origin, () => convertValue(spec.value, place.type)), secret: place.secret };
+        return {
+          kind: 'constant',
+          value: isObject(spec.value)
+            ? spec.value
+            : this.#converted('The value', place, origin, () => convertValue(spec.value, place.type)),
+          secret: place.secret,
+        };
       case 'typed':
         return this.compile(spec.value, { ...place, type: names.type(spec.type) });
       case 'list':
@@ -92,8 +107,16 @@ export class ValueCompiler {
         return this.#combine(spec, place);
       case 'inject': {
         const type = spec.type ? names.type(spec.type) : place.type;
-        if (!type || type === Object) throw fault('DEFINITION', `${place.subject}: the type to inject here is not declared. Name it: { $inject: Clock }.`, origin);
-        return { kind: 'inject', point: { type, annotations: spec.annotations.map((each) => toAnnotation(each, names, properties)), origin } };
+        if (!type || type === Object)
+          throw fault(
+            'DEFINITION',
+            `${place.subject}: the type to inject here is not declared. Name it: { $inject: Clock }.`,
+            origin,
+          );
+        return {
+          kind: 'inject',
+          point: { type, annotations: spec.annotations.map((each) => toAnnotation(each, names, properties)), origin },
+        };
       }
       case 'bean': {
         const inline = this.#inline(spec);
@@ -104,7 +127,11 @@ export class ValueCompiler {
 
   #mismatch({ subject, type }: Place, found: string, origin: Origin): ContainerError {
     const hint = type instanceof Token || isScalarType(type!) || collectionOf(type) ? '' : ' Use $bean or $inject.';
-    return fault('BAD_VALUE', `${subject} is of type ${this.#tools.names.of(type!)}, and is given ${found}.${hint} To change its type, add $type.`, origin);
+    return fault(
+      'BAD_VALUE',
+      `${subject} is of type ${this.#tools.names.of(type!)}, and is given ${found}.${hint} To change its type, add $type.`,
+      origin,
+    );
   }
 
   #list({ items, lone, origin }: Extract<ValueSpec, { kind: 'list' }>, place: Place): Recipe<Need> {
@@ -112,22 +139,35 @@ export class ValueCompiler {
     const isList = collection?.as === 'array' || collection?.as === 'set';
     if (lone && !isList) return this.compile(items[0]!, place);
     // One <value> that states a whole list's type is that list.
-    if (lone && items[0]!.kind === 'typed' && items[0]!.type.kind !== 'named' && !collectionOf(collection!.element)) return this.compile(items[0]!, place);
+    if (lone && items[0]!.kind === 'typed' && items[0]!.type.kind !== 'named' && !collectionOf(collection!.element))
+      return this.compile(items[0]!, place);
     if (!isList && !isUntyped(place.type)) throw this.#mismatch(place, 'a list', origin);
     const inner = { ...place, type: collection?.element };
-    return { kind: 'list', as: collection?.as === 'set' ? 'set' : 'array', items: items.map((item) => this.compile(item, inner)) };
+    return {
+      kind: 'list',
+      as: collection?.as === 'set' ? 'set' : 'array',
+      items: items.map((item) => this.compile(item, inner)),
+    };
   }
 
   #map({ entries, origin }: Extract<ValueSpec, { kind: 'map' }>, place: Place): Recipe<Need> {
     const found = collectionOf(place.type);
     const collection = found?.as === 'map' || found?.as === 'record' ? found : undefined;
     if (!collection && !isUntyped(place.type)) throw this.#mismatch(place, 'a map', origin);
-    const keyPlace = { subject: `A key of ${place.subject}`, type: isUntyped(collection?.key) ? String : collection!.key, secret: false };
+    const keyPlace = {
+      subject: `A key of ${place.subject}`,
+      type: isUntyped(collection?.key) ? String : collection!.key,
+      secret: false,
+    };
     const seen = new Set<unknown>();
     const compiled = entries.map(({ key, value }) => {
       const name = key.kind === 'scalar' ? key.text : '?';
       const keyRecipe = this.compile(key, keyPlace);
-      if (keyRecipe.kind === 'constant' && keyRecipe.value !== undefined && seen.size === seen.add(keyRecipe.value).size) {
+      if (
+        keyRecipe.kind === 'constant' &&
+        keyRecipe.value !== undefined &&
+        seen.size === seen.add(keyRecipe.value).size
+      ) {
         throw fault('BAD_VALUE', `${place.subject} has the key ${quote(name)} twice. Keep one of them.`, key.origin);
       }
       const type = collection?.keys?.get(name) ?? collection?.element;
@@ -140,9 +180,13 @@ export class ValueCompiler {
   #combine({ mode, value, origin }: Extract<ValueSpec, { kind: 'combine' }>, place: Place): Recipe<Need> {
     const as = collectionOf(place.type)?.as;
     const fits = mode === 'merge' ? as === 'map' || as === 'record' : as === 'array' || as === 'set';
-    if (!fits && !isUntyped(place.type)) throw this.#mismatch(place, `$${mode}, which is for ${mode === 'merge' ? 'maps' : 'lists'}`, origin);
+    if (!fits && !isUntyped(place.type))
+      throw this.#mismatch(place, `$${mode}, which is for ${mode === 'merge' ? 'maps' : 'lists'}`, origin);
     const patch = this.compile(value, fits || mode === 'merge' ? place : { ...place, type: Array });
-    if (mode === 'merge' && (patch.kind === 'list' || (patch.kind === 'constant' && patch.value !== undefined && !isObject(patch.value)))) {
+    if (
+      mode === 'merge' &&
+      (patch.kind === 'list' || (patch.kind === 'constant' && patch.value !== undefined && !isObject(patch.value)))
+    ) {
       throw fault('BAD_VALUE', `${place.subject}: $merge takes a map.`, origin);
     }
     return { kind: 'combine', mode, base: undefined, patch, origin };
@@ -159,36 +203,63 @@ export class ValueCompiler {
     for (const use of uses) this.uses.push(use);
     const secret = place.secret || uses.some(({ name }) => isSecretName(name));
     if (place.secret) for (const part of parts) if (typeof part === 'string') problems.secrets.addValue(part);
-    if (place.type === Expression || parts.some((part) => typeof part !== 'string')) return this.#template(parts, { ...place, secret }, origin);
+    if (place.type === Expression || parts.some((part) => typeof part !== 'string'))
+      return this.#template(parts, { ...place, secret }, origin);
     // A class that a hot-fix's property names is held to that hot-fix's policy.
-    const restricted = place.type === String ? undefined : uses.find((use) => (this.#tools.names.layerOf(use.origin)?.policy ?? 'code') !== 'code');
-    return this.#text(parts.join(''), /^\$\{.*\}$/s.test(written) ? 'unknown' : 'text', { ...place, secret }, restricted?.origin ?? origin);
+    const restricted =
+      place.type === String
+        ? undefined
+        : uses.find((use) => (this.#tools.names.layerOf(use.origin)?.policy ?? 'code') !== 'code');
+    return this.#text(
+      parts.join(''),
+      /^\$\{.*\}$/s.test(written) ? 'unknown' : 'text',
+      { ...place, secret },
+      restricted?.origin ?? origin,
+    );
   }
 
   #text(text: string, natural: ScalarSpec['natural'], place: Place, origin: Origin): Recipe<Need> {
     const { names, problems } = this.#tools;
     const { subject, secret } = place;
-    const type = isUntyped(place.type) ? { number: Number, boolean: Boolean, text: String, unknown: undefined }[natural] : place.type;
+    const type = isUntyped(place.type)
+      ? { number: Number, boolean: Boolean, text: String, unknown: undefined }[natural]
+      : place.type;
     const shown = (): string => (secret ? MASK : quote(text));
     if (type === String) return { kind: 'constant', value: text, secret };
     if (!type) {
       if (looksLikeNumber(text) || looksLikeBoolean(text)) {
         const likely = looksLikeNumber(text) ? 'number' : 'boolean';
-        problems.warn('UNTYPED_VALUE', `${subject} has no known type, so ${shown()} stays text. Say which you mean with $type: ${likely} or $type: string (in XML, the type attribute).`, origin);
+        problems.warn(
+          'UNTYPED_VALUE',
+          `${subject} has no known type, so ${shown()} stays text. Say which you mean with $type: ${likely} or $type: string (in XML, the type attribute).`,
+          origin,
+        );
       }
       return { kind: 'constant', value: text, secret };
     }
-    if (type === ClassType) return { kind: 'constant', value: names.resolve(names.parse(text, origin), TYPE_OR_ANNOTATION) };
+    if (type === ClassType)
+      return { kind: 'constant', value: names.resolve(names.parse(text, origin), TYPE_OR_ANNOTATION) };
     const collection = collectionOf(type);
     if (collection?.as === 'array' || collection?.as === 'set') {
       const inner = { subject, secret, type: collection.element };
-      return { kind: 'list', as: collection.as, items: splitList(text).map((item) => this.#text(item, natural === 'text' ? 'unknown' : natural, inner, origin)) };
+      return {
+        kind: 'list',
+        as: collection.as,
+        items: splitList(text).map((item) => this.#text(item, natural === 'text' ? 'unknown' : natural, inner, origin)),
+      };
     }
     const value = this.#converted(shown, place, origin, () => convertText(text, type));
-    return isObject(value) && !(type instanceof Token && type.kind === 'enum') ? { kind: 'fresh', text, type, secret } : { kind: 'constant', value, secret };
+    return isObject(value) && !(type instanceof Token && type.kind === 'enum')
+      ? { kind: 'fresh', text, type, secret }
+      : { kind: 'constant', value, secret };
   }
 
-  #converted(shown: string | (() => string), { subject, secret }: Place, origin: Origin, convert: () => unknown): unknown {
+  #converted(
+    shown: string | (() => string),
+    { subject, secret }: Place,
+    origin: Origin,
+    convert: () => unknown,
+  ): unknown {
     try {
       return convert();
     } catch (error) {
@@ -216,8 +287,10 @@ export class ValueCompiler {
           problems.secrets.addValue(files.get(file)!);
         } else if (name === 'profiles') inputs.push(profiles);
         else if (name === 'env' || name === 'props') {
-          const read = (key: string): string | undefined => (name === 'env' ? properties.env[key] : properties.get(key));
-          const keys = constant !== undefined ? [constant] : name === 'env' ? Object.keys(properties.env) : properties.names();
+          const read = (key: string): string | undefined =>
+            name === 'env' ? properties.env[key] : properties.get(key);
+          const keys =
+            constant !== undefined ? [constant] : name === 'env' ? Object.keys(properties.env) : properties.names();
           inputs.push(keys.map(read));
           if (constant !== undefined && isSecretName(constant)) problems.secrets.addValue(read(constant) ?? '');
         }

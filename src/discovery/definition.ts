@@ -79,23 +79,32 @@ export type Member = AnnotatedField | AnnotatedMethod;
 /** A type with its superclasses, or a collection type with its bare class. */
 export function typeClosure(type: TypeRef): TypeRef[] {
   if (!(type instanceof Token)) return type === Object ? [] : lineageOf(type as Class);
-  const bare = { array: Array, set: Set, map: Map }[kindOf(type) as string] ?? { integer: Number, duration: Number }[type.kind === 'text' ? type.name : ''];
+  const bare =
+    { array: Array, set: Set, map: Map }[kindOf(type) as string] ??
+    { integer: Number, duration: Number }[type.kind === 'text' ? type.name : ''];
   return bare ? [type, bare] : [type];
 }
 
 /** The types of a definition's bean, before `Typed` narrows them. */
 export function typesOf({ subject, type, takenTypes }: Definition): TypeRef[] {
   const closure = typeClosure(subject);
-  return type.implements.length || takenTypes.length ? [...new Set([...closure, ...type.implements, ...takenTypes])] : closure;
+  return type.implements.length || takenTypes.length
+    ? [...new Set([...closure, ...type.implements, ...takenTypes])]
+    : closure;
 }
 
 /** The types of a producer method's or field's bean, before `Typed` narrows them. */
 export function productTypes(member: Member): TypeRef[] {
-  return [...(member.type ? typeClosure(member.type) : []), ...(membersOf(member, Implements)?.value.map(settle) ?? [])];
+  return [
+    ...(member.type ? typeClosure(member.type) : []),
+    ...(membersOf(member, Implements)?.value.map(settle) ?? []),
+  ];
 }
 
 export function producersOf({ fields, methods }: AnnotatedType): Member[] {
-  return fields.size || methods.size ? [...fields.values(), ...methods.values()].filter((member) => has(member, Produces)) : [];
+  return fields.size || methods.size
+    ? [...fields.values(), ...methods.values()].filter((member) => has(member, Produces))
+    : [];
 }
 
 /** The name that `Named()` gives a class, or a producer method such as `getPrice`. */

@@ -18,7 +18,15 @@ import { toAnnotation } from './annotations.js';
 import { toBlueprint } from './blueprint.js';
 import { Catalog, type ActiveFilters, type ClassList } from './catalog.js';
 import { discoverClasses, warnOfCopies } from './classes.js';
-import { producersOf, productTypes, typeClosure, typesOf, type Absence, type Blueprint, type Definition } from './definition.js';
+import {
+  producersOf,
+  productTypes,
+  typeClosure,
+  typesOf,
+  type Absence,
+  type Blueprint,
+  type Definition,
+} from './definition.js';
 import { withoutProducer } from './edit.js';
 import { toMatcher } from './filters.js';
 import { Members } from './members.js';
@@ -77,15 +85,32 @@ export interface DiscoveryInput {
 }
 
 /** Undefined if the scan itself failed, so that nothing further can be judged. */
-export async function discover(input: DiscoveryInput, settings: DiscoverySettings, cache: ModuleCache, problems: Problems): Promise<Discovered | undefined> {
+export async function discover(
+  input: DiscoveryInput,
+  settings: DiscoverySettings,
+  cache: ModuleCache,
+  problems: Problems,
+): Promise<Discovered | undefined> {
   const { layers } = input;
   const { root, hotfixFolders } = settings;
   const errors = problems.errorCount;
   const modules = new Modules(settings, cache);
-  const nameSettings = (catalog: Catalog): NameSettings => ({ root, catalog, modules, hotfixFolders, layers: new Map(layers.map((layer) => [layer.overlay.source, layer])) });
+  const nameSettings = (catalog: Catalog): NameSettings => ({
+    root,
+    catalog,
+    modules,
+    hotfixFolders,
+    layers: new Map(layers.map((layer) => [layer.overlay.source, layer])),
+  });
 
   const files = await scannedFiles(input, settings, cache, problems);
-  const filters = await activeFilters(input, settings, files, nameSettings(new Catalog({ exclude: [], only: [] }, modules, root)), problems);
+  const filters = await activeFilters(
+    input,
+    settings,
+    files,
+    nameSettings(new Catalog({ exclude: [], only: [] }, modules, root)),
+    problems,
+  );
   if (problems.errorCount > errors) return undefined;
   const catalog = new Catalog(filters, modules, root);
   problems.locate = (origin) => catalog.locate(origin);
@@ -101,19 +126,38 @@ export async function discover(input: DiscoveryInput, settings: DiscoverySetting
   return discovered;
 }
 
-async function scannedFiles({ layers, properties }: DiscoveryInput, settings: DiscoverySettings, cache: ModuleCache, problems: Problems): Promise<ScannedFile[]> {
+async function scannedFiles(
+  { layers, properties }: DiscoveryInput,
+  settings: DiscoverySettings,
+  cache: ModuleCache,
+  problems: Problems,
+): Promise<ScannedFile[]> {
   const { root, scan, hotfixFolders } = settings;
   const found = new Map<string, ScannedFile>();
   const entry = process.argv[1] && realPath(process.argv[1]);
-  const isEntry = (file: string): boolean => !!entry && path.parse(file).name === path.parse(entry).name && [realPath(file), realPath(file).replace(/\.\w+$/, '')].includes(entry);
-  const places = [...scan.map((text) => ({ text, origin: undefined })), ...layers.flatMap(({ overlay }) => overlay.scan.include)];
+  const isEntry = (file: string): boolean =>
+    !!entry &&
+    path.parse(file).name === path.parse(entry).name &&
+    [realPath(file), realPath(file).replace(/\.\w+$/, '')].includes(entry);
+  const places = [
+    ...scan.map((text) => ({ text, origin: undefined })),
+    ...layers.flatMap(({ overlay }) => overlay.scan.include),
+  ];
   for (const { text, origin } of places) {
     try {
-      const place = resolvePath(origin ? properties.expandText(text, origin) : text, origin?.source?.directory ?? root, root);
+      const place = resolvePath(
+        origin ? properties.expandText(text, origin) : text,
+        origin?.source?.directory ?? root,
+        root,
+      );
       // Kept from the first plan: a reload takes its code from hot-fixes, not from a build that is half deployed.
       if (!cache.scans.has(place)) {
-        const isHot = (file: string): boolean => hotfixFolders.some((folder) => isInside(file, folder) && isInside(folder, place));
-        cache.scans.set(place, (await findModules(place, root, origin)).filter((file) => !isEntry(file.path) && !isHot(file.path)));
+        const isHot = (file: string): boolean =>
+          hotfixFolders.some((folder) => isInside(file, folder) && isInside(folder, place));
+        cache.scans.set(
+          place,
+          (await findModules(place, root, origin)).filter((file) => !isEntry(file.path) && !isHot(file.path)),
+        );
       }
       for (const file of cache.scans.get(place)!) if (!found.has(file.path)) found.set(file.path, file);
     } catch (error) {
@@ -123,7 +167,13 @@ async function scannedFiles({ layers, properties }: DiscoveryInput, settings: Di
   return [...found.values()];
 }
 
-async function activeFilters({ layers, properties }: DiscoveryInput, settings: DiscoverySettings, files: readonly ScannedFile[], nameSettings: NameSettings, problems: Problems): Promise<ActiveFilters> {
+async function activeFilters(
+  { layers, properties }: DiscoveryInput,
+  settings: DiscoverySettings,
+  files: readonly ScannedFile[],
+  nameSettings: NameSettings,
+  problems: Problems,
+): Promise<ActiveFilters> {
   const { modules } = nameSettings;
   const { classes, profiles, root } = settings;
   // No module has been run yet, so whether a scanned one has a class is read from its text.
@@ -131,45 +181,80 @@ async function activeFilters({ layers, properties }: DiscoveryInput, settings: D
     const dot = text.lastIndexOf('.');
     const [folder, name] = [text.slice(0, Math.max(dot, 0)), text.slice(dot + 1)];
     const listed = Array.isArray(classes) ? classes.map((each: { name: string }) => each.name) : Object.keys(classes);
-    return listed.includes(text) || files.some((file) => (!folder || file.package === folder) && modules.text(file.path).exports.has(name));
+    return (
+      listed.includes(text) ||
+      files.some((file) => (!folder || file.package === folder) && modules.text(file.path).exports.has(name))
+    );
   };
   const { draft, exclude, only } = await modules.settle(() => {
     const names = new Names(nameSettings);
     const draft = problems.draft();
-    const circumstances: Circumstances = { profiles, properties, isAvailable: (text, origin) => isInApp(text) || names.isAvailable(text, origin) };
+    const circumstances: Circumstances = {
+      profiles,
+      properties,
+      isAvailable: (text, origin) => isInApp(text) || names.isAvailable(text, origin),
+    };
     const active = (key: 'exclude' | 'only'): Filter[] =>
-      layers.flatMap(({ overlay }) => overlay.scan[key]).filter(({ when, origin }) => draft.attempt(() => holds(when, circumstances), origin));
+      layers
+        .flatMap(({ overlay }) => overlay.scan[key])
+        .filter(({ when, origin }) => draft.attempt(() => holds(when, circumstances), origin));
     return { draft, exclude: active('exclude'), only: active('only') };
   });
   problems.absorb(draft);
-  const matchers = (filters: Filter[]): Promise<ActiveFilters['only']> => Promise.all(filters.map((filter) => toMatcher(filter, root)));
+  const matchers = (filters: Filter[]): Promise<ActiveFilters['only']> =>
+    Promise.all(filters.map((filter) => toMatcher(filter, root)));
   return { exclude: await matchers(exclude), only: await matchers(only) };
 }
 
-function merge(input: DiscoveryInput, settings: DiscoverySettings, nameSettings: NameSettings, problems: Problems): Discovered {
+function merge(
+  input: DiscoveryInput,
+  settings: DiscoverySettings,
+  nameSettings: NameSettings,
+  problems: Problems,
+): Discovered {
   const { layers, properties } = input;
   const { catalog, modules } = nameSettings;
   const { root, profiles, allowMissing } = settings;
   const names = new Names(nameSettings);
   const vocabulary = new Vocabulary(input.vocabulary);
   const doubts = new Set<TypeRef | 'everything'>(input.isIncomplete ? ['everything'] : []);
-  const tools: MergeTools = { names, vocabulary, properties, problems, members: new Members(modules), onDoubt: () => doubts.add('everything') };
+  const tools: MergeTools = {
+    names,
+    vocabulary,
+    properties,
+    problems,
+    members: new Members(modules),
+    onDoubt: () => doubts.add('everything'),
+  };
   const merger = new Merger(tools, catalog);
-  const circumstances: Circumstances = { profiles, properties, isAvailable: (text, origin) => names.isAvailable(text, origin) };
+  const circumstances: Circumstances = {
+    profiles,
+    properties,
+    isAvailable: (text, origin) => names.isAvailable(text, origin),
+  };
 
   for (const { name, role, meta } of layers.flatMap(({ overlay }) => overlay.roles)) {
     const defined = problems.attempt(() => {
       const type = names.resolve(name, { noun: 'annotation', accepts: isAnnotationType });
       const current = vocabulary.roleOf(type);
       if (type.targets || (current !== 'plain' && current !== role)) {
-        throw fault('DEFINITION', `${type.name} has a meaning already. Only one made with annotation() can be given a role.`, name.origin);
+        throw fault(
+          'DEFINITION',
+          `${type.name} has a meaning already. Only one made with annotation() can be given a role.`,
+          name.origin,
+        );
       }
-      vocabulary.define(type, role, meta.map((spec) => toAnnotation(spec, names, properties)));
+      vocabulary.define(
+        type,
+        role,
+        meta.map((spec) => toAnnotation(spec, names, properties)),
+      );
       return true;
     }, name.origin);
     if (!defined) tools.onDoubt();
   }
-  const mode = settings.discovery ?? layers.findLast(({ overlay }) => overlay.scan.mode)?.overlay.scan.mode ?? 'annotated';
+  const mode =
+    settings.discovery ?? layers.findLast(({ overlay }) => overlay.scan.mode)?.overlay.scan.mode ?? 'annotated';
   discoverClasses(catalog, mode, merger, tools);
 
   /** Files an entry's failure, unless it only follows from an earlier one, and notes what it leaves in doubt. */
@@ -178,8 +263,12 @@ function merge(input: DiscoveryInput, settings: DiscoverySettings, nameSettings:
     if (!(isAboutTarget && (doubts.has('everything') || doubts.has(subject!)))) problems.add(error, entry.origin);
     const meant = subject ?? (entry.subject.kind === 'named' ? names.likely(entry.subject.name) : undefined);
     if (!meant || entry.annotations.length || entry.with) doubts.add('everything');
-    for (const type of meant ? [...typeClosure(meant), ...merger.absences.flatMap(({ types }) => (types[0] === meant ? types : []))] : []) doubts.add(type);
-    for (const { definition } of meant ? merger.registry.ofType(meant) : []) for (const type of typesOf(definition)) doubts.add(type);
+    for (const type of meant
+      ? [...typeClosure(meant), ...merger.absences.flatMap(({ types }) => (types[0] === meant ? types : []))]
+      : [])
+      doubts.add(type);
+    for (const { definition } of meant ? merger.registry.ofType(meant) : [])
+      for (const type of typesOf(definition)) doubts.add(type);
   };
   for (const layer of layers) {
     const file = fileState(layer);
@@ -194,14 +283,17 @@ function merge(input: DiscoveryInput, settings: DiscoverySettings, nameSettings:
       }
     }
   }
-  for (const [key, value] of Object.entries(settings.set)) problems.attempt(() => applySetting(key, value, root, merger, names));
+  for (const [key, value] of Object.entries(settings.set))
+    problems.attempt(() => applySetting(key, value, root, merger, names));
 
   const enabled = (key: 'alternatives' | 'interceptors' | 'decorators'): Enabling[] =>
     layers.flatMap(({ overlay }, rank) => overlay[key].flatMap((name) => enabling(name, rank, tools)));
   const files = new Set<string>();
   const definitions = merger.registry.all().flatMap((definition) => withRequirements(definition, merger, tools));
   return {
-    blueprints: definitions.map((definition) => toBlueprint(definition, tools, { root, profiles, allowMissing, files })),
+    blueprints: definitions.map((definition) =>
+      toBlueprint(definition, tools, { root, profiles, allowMissing, files }),
+    ),
     absences: merger.absences,
     alternatives: enabled('alternatives'),
     interceptors: enabled('interceptors'),
@@ -232,11 +324,33 @@ function withRequirements(definition: Definition, merger: Merger, tools: MergeTo
     const fact = factOf(element, Requires);
     if (!fact) return true;
     const specifiers = fact.value.members.value as string[];
-    const missing = specifiers.find((each) => tools.problems.attempt(() => tools.names.isAvailable(each, fact.origin), fact.origin) === false);
-    if (missing !== undefined) merger.absences.push({ name: name(), types: types(), reason: `requires "${missing}", which is not available`, origin: fact.origin });
+    const missing = specifiers.find(
+      (each) => tools.problems.attempt(() => tools.names.isAvailable(each, fact.origin), fact.origin) === false,
+    );
+    if (missing !== undefined)
+      merger.absences.push({
+        name: name(),
+        types: types(),
+        reason: `requires "${missing}", which is not available`,
+        origin: fact.origin,
+      });
     return missing === undefined;
   };
-  if (!isMet(definition.type, () => merger.nameOf({ definition }), () => typesOf(definition))) return [];
-  const unmet = producersOf(definition.type).filter((member) => !isMet(member, () => merger.nameOf({ definition, member }), () => productTypes(member)));
+  if (
+    !isMet(
+      definition.type,
+      () => merger.nameOf({ definition }),
+      () => typesOf(definition),
+    )
+  )
+    return [];
+  const unmet = producersOf(definition.type).filter(
+    (member) =>
+      !isMet(
+        member,
+        () => merger.nameOf({ definition, member }),
+        () => productTypes(member),
+      ),
+  );
   return [unmet.reduce((rest, member) => withoutProducer(rest, member, tools), definition)];
 }

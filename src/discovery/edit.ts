@@ -1,19 +1,38 @@
 // What `modify` and `replace` make of the bean that they are aimed at.
 import { Alternative, Default, DefaultBean, Named, Priority, Produces, Vetoed } from '../annotations/built-in.js';
 import { declarationOf } from '../annotations/declarations.js';
-import { annotationsOf, blankType, withoutAnnotation, type Annotated, type AnnotatedType } from '../model/annotated-type.js';
+import {
+  annotationsOf,
+  blankType,
+  withoutAnnotation,
+  type Annotated,
+  type AnnotatedType,
+} from '../model/annotated-type.js';
 import type { Annotation } from '../model/annotation.js';
 import { NONE, type Entry } from '../model/overlay.js';
 import { lineageOf, Token, type Class, type TypeRef } from '../model/types.js';
 import { fault } from '../problems/errors.js';
 import type { Fact, Origin } from '../problems/origin.js';
-import { defaultName, impliesDefault, namedOf, productTypes, typesOf, type Definition, type Member } from './definition.js';
+import {
+  defaultName,
+  impliesDefault,
+  namedOf,
+  productTypes,
+  typesOf,
+  type Definition,
+  type Member,
+} from './definition.js';
 import { FUNCTION } from './names.js';
 import { bareType, decoratedType, patchAnnotations, patchSignature, patchType, type MergeTools } from './patch.js';
 import type { Target } from './registry.js';
 
 /** A definition that nothing has touched. */
-export function newDefinition(key: string, subject: TypeRef, type: AnnotatedType, history: Definition['history']): Definition {
+export function newDefinition(
+  key: string,
+  subject: TypeRef,
+  type: AnnotatedType,
+  history: Definition['history'],
+): Definition {
   return { key, id: undefined, subject, type, production: undefined, replaces: NONE, takenTypes: NONE, history };
 }
 
@@ -35,7 +54,11 @@ export function patchDefinition(definition: Definition, entry: Entry, tools: Mer
     throw fault('DEFINITION', message, (value ?? factory ?? dispose)!.origin);
   }
   if (value) {
-    const setting = { value: { kind: 'value', spec: value }, origin: value.origin, overrode: production!.value } as const;
+    const setting = {
+      value: { kind: 'value', spec: value },
+      origin: value.origin,
+      overrode: production!.value,
+    } as const;
     production = { value: setting, dispose: production!.dispose };
     type = { ...type, parameters: undefined };
   } else if (factory) {
@@ -45,10 +68,14 @@ export function patchDefinition(definition: Definition, entry: Entry, tools: Mer
     throw fault('DEFINITION', `${name} produces a "value", so it takes no "parameters". Give it a "factory".`, origin);
   }
   if (dispose) {
-    if (!members.isCallable(type, dispose.text)) throw members.unknown(type, name, 'method', dispose.text, dispose.origin, problems);
+    if (!members.isCallable(type, dispose.text))
+      throw members.unknown(type, name, 'method', dispose.text, dispose.origin, problems);
     production = { ...production, dispose };
   }
-  const history = definition.history.origin === origin ? definition.history : { value: entry.action, origin, overrode: definition.history };
+  const history =
+    definition.history.origin === origin
+      ? definition.history
+      : { value: entry.action, origin, overrode: definition.history };
   const { key, subject, replaces, takenTypes } = definition;
   return { key, id, subject, type: patchType(type, entry, name, tools), production, replaces, takenTypes, history };
 }
@@ -60,7 +87,10 @@ export function unvetoed(type: AnnotatedType): AnnotatedType {
 
 export function withMember(definition: Definition, member: Member): Definition {
   const { type } = definition;
-  const changed = 'parameters' in member ? { methods: new Map(type.methods).set(member.name, member) } : { fields: new Map(type.fields).set(member.name, member) };
+  const changed =
+    'parameters' in member
+      ? { methods: new Map(type.methods).set(member.name, member) }
+      : { fields: new Map(type.fields).set(member.name, member) };
   return { ...definition, type: { ...type, ...changed } };
 }
 
@@ -74,27 +104,56 @@ export function withoutProducer(definition: Definition, member: Member, { vocabu
 export function patchProducer(member: Member, entry: Entry, name: string, tools: MergeTools): Member {
   const { annotations, without, parameters, members, calls, origin } = entry;
   if (entry.id || entry.dispose || (parameters && !('parameters' in member))) {
-    throw fault('DEFINITION', `${name} is a producer in a class, and takes no "id" or "dispose", nor "parameters" if it is a field.`, origin);
+    throw fault(
+      'DEFINITION',
+      `${name} is a producer in a class, and takes no "id" or "dispose", nor "parameters" if it is a field.`,
+      origin,
+    );
   }
   const before = member.product ?? productType(member.type, origin, tools);
   const patched = patchType(before, { annotations: NONE, without: NONE, members, calls }, name, tools);
   // In XML, the bean's annotations are among its members until their names are resolved.
-  const own = { ...member, annotations: [...member.annotations.filter(({ value }) => !patched.annotations.some((fact) => tools.vocabulary.competes(fact.value.type, value.type))), ...patched.annotations] };
+  const own = {
+    ...member,
+    annotations: [
+      ...member.annotations.filter(
+        ({ value }) => !patched.annotations.some((fact) => tools.vocabulary.competes(fact.value.type, value.type)),
+      ),
+      ...patched.annotations,
+    ],
+  };
   const product = members.length || calls.length ? { ...patched, annotations: NONE } : member.product;
   if ('parameters' in own) return { ...patchSignature(own, { annotations, without, parameters }, tools), product };
   return { ...own, annotations: patchAnnotations(own, entry, tools), product };
 }
 
 /** The annotations that say which place a bean has: its qualifiers and name, its scope, and whether it is chosen. */
-function placeOf({ definition, member }: Target, { names, vocabulary }: MergeTools, origin: Origin): Fact<Annotation>[] {
+function placeOf(
+  { definition, member }: Target,
+  { names, vocabulary }: MergeTools,
+  origin: Origin,
+): Fact<Annotation>[] {
   const element: Annotated = member ?? definition.type;
   const own = annotationsOf(element);
   const implied = vocabulary.implied(own).map((value) => ({ value, origin: element.origin }));
   const named = namedOf(element, () => defaultName(member?.name ?? names.of(definition.subject), !!member), vocabulary);
-  const place: Fact<Annotation>[] = named === undefined ? [] : [{ value: Named(named), origin: element.annotations.find(({ value }) => value.type === Named)?.origin ?? origin }];
+  const place: Fact<Annotation>[] =
+    named === undefined
+      ? []
+      : [
+          {
+            value: Named(named),
+            origin: element.annotations.find(({ value }) => value.type === Named)?.origin ?? origin,
+          },
+        ];
   for (const fact of [...element.annotations, ...implied]) {
     const { type } = fact.value;
-    const counts = vocabulary.roleOf(type) === 'qualifier' || vocabulary.isScope(type) || type === Alternative || type === Priority || type === DefaultBean;
+    const counts =
+      vocabulary.roleOf(type) === 'qualifier' ||
+      vocabulary.isScope(type) ||
+      type === Alternative ||
+      type === Priority ||
+      type === DefaultBean;
     if (counts && !place.some(({ value }) => vocabulary.competes(value.type, type))) place.push(fact);
   }
   return place;
@@ -105,7 +164,11 @@ function successorOf(target: Target, subject: TypeRef, type: AnnotatedType, entr
   const { definition, member } = target;
   const key = member ? `${definition.key}.${member.name}` : definition.key;
   return {
-    ...newDefinition(key, subject, type, { value: entry.action, origin: entry.origin, overrode: member ? undefined : definition.history }),
+    ...newDefinition(key, subject, type, {
+      value: entry.action,
+      origin: entry.origin,
+      overrode: member ? undefined : definition.history,
+    }),
     id: member ? undefined : definition.id,
     replaces: member ? NONE : [...definition.replaces, definition.subject],
     takenTypes: member ? productTypes(member) : typesOf(definition),
@@ -116,8 +179,14 @@ function successorOf(target: Target, subject: TypeRef, type: AnnotatedType, entr
 export function asVirtualProducer(target: Target, entry: Entry, tools: MergeTools): Definition {
   const { definition, member } = target;
   const subject = member?.type ?? definition.subject;
-  const annotations = member && entry.action === 'modify' ? withoutAnnotation(member.annotations, Produces) : placeOf(target, tools, entry.origin);
-  return { ...successorOf(target, subject, { ...productType(subject, entry.origin, tools), annotations }, entry), production: {} };
+  const annotations =
+    member && entry.action === 'modify'
+      ? withoutAnnotation(member.annotations, Produces)
+      : placeOf(target, tools, entry.origin);
+  return {
+    ...successorOf(target, subject, { ...productType(subject, entry.origin, tools), annotations }, entry),
+    production: {},
+  };
 }
 
 /** `replace` with no `with`: the same class or producer, with nothing left of its decorators or of earlier layers. */
@@ -127,11 +196,22 @@ export function restarted(definition: Definition, entry: Entry, tools: MergeTool
     throw fault('DEFINITION', 'This replaces a producer, so it needs a "value", a "factory" or "with".', entry.origin);
   }
   const type = production ? productType(subject, entry.origin, tools) : bareType(subject as Class, tools);
-  return { ...definition, type, production: production && {}, history: { value: 'replace', origin: entry.origin, overrode: definition.history } };
+  return {
+    ...definition,
+    type,
+    production: production && {},
+    history: { value: 'replace', origin: entry.origin, overrode: definition.history },
+  };
 }
 
 /** `replace … with`: the substitute takes over the target's types, qualifiers and name, and its scope unless it has one. */
-export function substituted(target: Target, substitute: Class, existing: Definition | undefined, entry: Entry, tools: MergeTools): Definition {
+export function substituted(
+  target: Target,
+  substitute: Class,
+  existing: Definition | undefined,
+  entry: Entry,
+  tools: MergeTools,
+): Definition {
   const { vocabulary } = tools;
   const old = target.definition.subject as Class;
   const isHeir = !target.member && lineageOf(substitute).includes(old);
@@ -140,17 +220,32 @@ export function substituted(target: Target, substitute: Class, existing: Definit
 
   // A scope that it merely inherits from the class it replaces is not its own: a layer may have changed that one.
   const declared: readonly Annotation[] = declarationOf(substitute)?.annotations ?? NONE;
-  const own = type.annotations.filter(({ value, origin }) => !(isHeir && vocabulary.isScope(value.type) && origin.owner && !declared.includes(value)));
+  const own = type.annotations.filter(
+    ({ value, origin }) => !(isHeir && vocabulary.isScope(value.type) && origin.owner && !declared.includes(value)),
+  );
   const ownAnnotations = own.map(({ value }) => value);
-  const hasScope = [...ownAnnotations, ...vocabulary.implied(ownAnnotations)].some((each) => vocabulary.isScope(each.type));
-  const place = placeOf(target, tools, entry.origin).filter(({ value }) => !(hasScope && vocabulary.isScope(value.type)));
-  const placeQualifiers = vocabulary.withRole(place.map(({ value }) => value), 'qualifier');
+  const hasScope = [...ownAnnotations, ...vocabulary.implied(ownAnnotations)].some((each) =>
+    vocabulary.isScope(each.type),
+  );
+  const place = placeOf(target, tools, entry.origin).filter(
+    ({ value }) => !(hasScope && vocabulary.isScope(value.type)),
+  );
+  const placeQualifiers = vocabulary.withRole(
+    place.map(({ value }) => value),
+    'qualifier',
+  );
   if (impliesDefault(placeQualifiers) && !impliesDefault(vocabulary.withRole(ownAnnotations, 'qualifier'))) {
     place.push({ value: Default(), origin: entry.origin });
   }
   // Whether it is chosen is the place's to say: an alternative that takes a plain bean's place is simply there.
-  const kept = own.filter(({ value }) => value.type !== Alternative && !place.some((fact) => fact.value.type === value.type));
+  const kept = own.filter(
+    ({ value }) => value.type !== Alternative && !place.some((fact) => fact.value.type === value.type),
+  );
   const successor = successorOf(target, substitute, { ...type, annotations: [...kept, ...place] }, entry);
   if (!existing) return successor;
-  return { ...successor, replaces: [...successor.replaces, ...existing.replaces], takenTypes: [...successor.takenTypes, ...existing.takenTypes] };
+  return {
+    ...successor,
+    replaces: [...successor.replaces, ...existing.replaces],
+    takenTypes: [...successor.takenTypes, ...existing.takenTypes],
+  };
 }

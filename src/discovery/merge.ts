@@ -10,7 +10,16 @@ import { describeOrigin, type Origin } from '../problems/origin.js';
 import { listOf } from '../problems/print.js';
 import { didYouMean } from '../problems/suggest.js';
 import type { Catalog } from './catalog.js';
-import { defaultName, namedOf, producersOf, productTypes, typeClosure, typesOf, type Absence, type Definition } from './definition.js';
+import {
+  defaultName,
+  namedOf,
+  producersOf,
+  productTypes,
+  typeClosure,
+  typesOf,
+  type Absence,
+  type Definition,
+} from './definition.js';
 import {
   asVirtualProducer,
   newDefinition,
@@ -90,13 +99,19 @@ export class Merger {
   edit(target: Target, entry: Entry): void {
     const tools = this.#tools;
     const { definition, member } = target;
-    const becomesProducer = (entry.value || entry.factory) && (member || (entry.action === 'replace' && !definition.production));
+    const becomesProducer =
+      (entry.value || entry.factory) && (member || (entry.action === 'replace' && !definition.production));
     if (entry.action === 'modify' && !becomesProducer) {
       if (!member) return this.#store(patchDefinition(definition, entry, tools), entry);
       return this.registry.put(withMember(definition, patchProducer(member, entry, this.nameOf(target), tools)));
     }
 
-    const successor = entry.action === 'remove' ? undefined : becomesProducer ? asVirtualProducer(target, entry, tools) : this.#replacement(target, entry);
+    const successor =
+      entry.action === 'remove'
+        ? undefined
+        : becomesProducer
+          ? asVirtualProducer(target, entry, tools)
+          : this.#replacement(target, entry);
     const patched = successor && patchDefinition(successor, entry, tools);
     if (member) this.registry.put(withoutProducer(definition, member, tools));
     else if (!patched) this.registry.delete(definition.key);
@@ -108,7 +123,12 @@ export class Merger {
     if (member || patched) return;
     for (const producer of producersOf(definition.type)) {
       const why = `goes with ${this.nameOf(target)}, which is removed`;
-      this.absences.push({ name: this.nameOf({ definition, member: producer }), types: productTypes(producer), reason: why, origin: entry.origin });
+      this.absences.push({
+        name: this.nameOf({ definition, member: producer }),
+        types: productTypes(producer),
+        reason: why,
+        origin: entry.origin,
+      });
     }
   }
 
@@ -120,7 +140,11 @@ export class Merger {
   /** The names that `target` can pick a bean by: its id, and its `Named` name. */
   handlesOf({ definition, member }: Target): string[] {
     const { names, vocabulary } = this.#tools;
-    const named = namedOf(member ?? definition.type, () => defaultName(member?.name ?? names.of(definition.subject), !!member), vocabulary);
+    const named = namedOf(
+      member ?? definition.type,
+      () => defaultName(member?.name ?? names.of(definition.subject), !!member),
+      vocabulary,
+    );
     return [...new Set([member ? member.name : definition.id, named])].filter((handle) => handle !== undefined);
   }
 
@@ -128,7 +152,9 @@ export class Merger {
   describe(targets: readonly Target[]): string {
     return listOf(
       targets.map((target) => {
-        const handles = this.handlesOf(target).map((handle) => `"${handle}"`).join(' or ');
+        const handles = this.handlesOf(target)
+          .map((handle) => `"${handle}"`)
+          .join(' or ');
         return `${handles || `${this.nameOf(target)} with no id`} (${describeOrigin(target.member?.origin ?? target.definition.history.origin)})`;
       }),
     );
@@ -137,7 +163,9 @@ export class Merger {
   /** The beans that a class or a token means: those of exactly that class, or else all of that type. */
   candidates(subject: TypeRef): Target[] {
     const all = this.registry.ofType(subject);
-    const exact = all.filter(({ definition, member }) => !member && !definition.production && definition.subject === subject);
+    const exact = all.filter(
+      ({ definition, member }) => !member && !definition.production && definition.subject === subject,
+    );
     if (exact.length) return exact;
     const successors = all.filter(({ definition, member }) => !member && definition.replaces.includes(subject));
     return successors.length ? successors : all;
@@ -147,7 +175,11 @@ export class Merger {
     const tools = this.#tools;
     if (!entry.with) {
       if (!target.member) return restarted(target.definition, entry, tools);
-      throw fault('DEFINITION', `This replaces the producer ${this.nameOf(target)}, so it needs a "value", a "factory" or "with".`, entry.origin);
+      throw fault(
+        'DEFINITION',
+        `This replaces the producer ${this.nameOf(target)}, so it needs a "value", a "factory" or "with".`,
+        entry.origin,
+      );
     }
     const substitute = tools.names.resolve(entry.with, CLASS, true);
     // Its own bean, if it has one, moves into the place. One that stands in for this same class already is left.
@@ -155,7 +187,9 @@ export class Merger {
       .ofType(substitute)
       .map(({ definition }) => definition)
       .find(({ subject, key, replaces, production }) => {
-        const isItsOwn = key === tools.names.identity(substitute) || (replaces.length > 0 && !replaces.includes(target.definition.subject));
+        const isItsOwn =
+          key === tools.names.identity(substitute) ||
+          (replaces.length > 0 && !replaces.includes(target.definition.subject));
         return subject === substitute && !production && isItsOwn && key !== target.definition.key;
       });
     const successor = substituted(target, substitute, existing, entry, tools);
@@ -166,7 +200,8 @@ export class Merger {
   #secondBean(entry: Entry, subject: TypeRef, file: FileState): Target | undefined {
     const before = file.before.get(subject);
     if (!before || entry.action === 'remove' || entry.target || !this.registry.get(before.key)) return undefined;
-    const isSeams = file.layer?.overlay.repeatsMakeBeans && file.layer.kind === 'base' && !entry.when && file.claimed.has(subject);
+    const isSeams =
+      file.layer?.overlay.repeatsMakeBeans && file.layer.kind === 'base' && !entry.when && file.claimed.has(subject);
     if (entry.id ? this.#withId(entry.id.text, subject) : !isSeams) return undefined;
     return { definition: { ...before, key: this.#newKey(subject, entry, file), id: undefined } };
   }
@@ -179,13 +214,23 @@ export class Merger {
 
     let candidates = target ? this.registry.ofType(subject) : this.candidates(subject);
     const exclusion = this.#catalog.excludedClasses.get(subject);
-    if (exclusion && !candidates.some(({ definition }) => definition.subject === subject)) return this.#drop(entry, exclusion, subject);
+    if (exclusion && !candidates.some(({ definition }) => definition.subject === subject))
+      return this.#drop(entry, exclusion, subject);
     if (target) {
       const picked = candidates.filter((each) => this.handlesOf(each).includes(target.text));
       if (!picked.length) {
-        const hint = didYouMean(target.text, candidates.flatMap((each) => this.handlesOf(each)));
-        const there = candidates.length ? `There ${candidates.length > 1 ? 'are' : 'is'} ${this.describe(candidates)}.` : 'It has no bean at all.';
-        throw fault('NO_TARGET', `No bean of ${name} has the id or name "${target.text}".${hint} ${there}`, target.origin);
+        const hint = didYouMean(
+          target.text,
+          candidates.flatMap((each) => this.handlesOf(each)),
+        );
+        const there = candidates.length
+          ? `There ${candidates.length > 1 ? 'are' : 'is'} ${this.describe(candidates)}.`
+          : 'It has no bean at all.';
+        throw fault(
+          'NO_TARGET',
+          `No bean of ${name} has the id or name "${target.text}".${hint} ${there}`,
+          target.origin,
+        );
       }
       candidates = picked;
     } else if (file.layer?.overlay.repeatsMakeBeans && file.layer.kind === 'base' && candidates.length > 1) {
@@ -197,7 +242,9 @@ export class Merger {
       const message = `${name} has ${candidates.length} beans: ${this.describe(candidates)}. Pick one with "target", by its id or name.`;
       throw fault('AMBIGUOUS_TARGET', message, origin);
     }
-    return candidates[0] ?? (action === 'remove' ? this.#noTarget(entry, subject) : this.#firstBean(entry, subject, file));
+    return (
+      candidates[0] ?? (action === 'remove' ? this.#noTarget(entry, subject) : this.#firstBean(entry, subject, file))
+    );
   }
 
   /** `modify` or `replace` of a class that has no bean makes one, as in Seam. */
@@ -206,14 +253,28 @@ export class Merger {
     const isMakeable = !(subject instanceof Token) && !entry.value && !entry.factory;
     if (!isMakeable || layer?.kind === 'hotfix' || this.#removed.has(subject)) return this.#noTarget(entry, subject);
     const type = unvetoed(decoratedType(subject as Class, tools));
-    return { definition: newDefinition(tools.names.identity(subject), subject, type, { value: entry.action, origin: entry.origin }) };
+    return {
+      definition: newDefinition(tools.names.identity(subject), subject, type, {
+        value: entry.action,
+        origin: entry.origin,
+      }),
+    };
   }
 
   #noTarget(entry: Entry, subject: TypeRef): never {
     const absence = this.absences.findLast(({ types }) => types.includes(subject));
-    const why = absence ? ` ${absence.name} ${absence.reason}${absence.origin ? ` (${describeOrigin(absence.origin)})` : ''}.` : '';
-    const way = entry.action === 'remove' ? 'Drop this entry, or give it a "when".' : `Make one with "${subject instanceof Token || entry.value ? 'produce' : 'add'}".`;
-    throw fault('NO_TARGET', `${this.#tools.names.of(subject)} has no bean to ${entry.action}.${why} ${way}`, entry.origin);
+    const why = absence
+      ? ` ${absence.name} ${absence.reason}${absence.origin ? ` (${describeOrigin(absence.origin)})` : ''}.`
+      : '';
+    const way =
+      entry.action === 'remove'
+        ? 'Drop this entry, or give it a "when".'
+        : `Make one with "${subject instanceof Token || entry.value ? 'produce' : 'add'}".`;
+    throw fault(
+      'NO_TARGET',
+      `${this.#tools.names.of(subject)} has no bean to ${entry.action}.${why} ${way}`,
+      entry.origin,
+    );
   }
 
   #drop(entry: Entry, filter: Filter, subject: TypeRef | undefined): undefined {
@@ -224,7 +285,9 @@ export class Merger {
   }
 
   #withId(id: string | undefined, subject: TypeRef): Definition | undefined {
-    return id === undefined ? undefined : this.registry.withId(id).find((definition) => typesOf(definition).includes(subject));
+    return id === undefined
+      ? undefined
+      : this.registry.withId(id).find((definition) => typesOf(definition).includes(subject));
   }
 
   /** By its id if it has one, so that it is the same bean wherever its entry moves. */
@@ -236,9 +299,17 @@ export class Merger {
   }
 
   #store(definition: Definition, { id }: Entry): void {
-    const rival = id && this.registry.withId(id.text).find(({ key, subject }) => key !== definition.key && subject === definition.subject);
+    const rival =
+      id &&
+      this.registry
+        .withId(id.text)
+        .find(({ key, subject }) => key !== definition.key && subject === definition.subject);
     if (rival) {
-      throw fault('DEFINITION', `The id "${id.text}" is taken by the bean at ${describeOrigin(rival.history.origin)}. Choose another, or use "modify".`, id.origin);
+      throw fault(
+        'DEFINITION',
+        `The id "${id.text}" is taken by the bean at ${describeOrigin(rival.history.origin)}. Choose another, or use "modify".`,
+        id.origin,
+      );
     }
     if (!has(definition.type, Vetoed)) return this.registry.put(definition);
     this.registry.delete(definition.key);

@@ -1,11 +1,18 @@
-import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { isObject } from '../model/identity.js';
 import { canReadShapes, loadShapeReader } from '../model/shape.js';
-import { displayPath, isPath, loadPackageResolver, realPath, resolvePath, statOf, type PackageResolver } from '../overlay/paths.js';
+import {
+  displayPath,
+  isPath,
+  loadPackageResolver,
+  realPath,
+  resolvePath,
+  statOf,
+  type PackageResolver,
+} from '../overlay/paths.js';
 import { fault, messageOf } from '../problems/errors.js';
 import type { Origin } from '../problems/origin.js';
 import { guardedImport, STARTS_CONTAINER } from './reentry.js';
@@ -91,16 +98,22 @@ export class Modules {
     const key = `${directory}\0${specifier}`;
     const known = this.#cache.locations.get(key);
     if (known) return known;
-    const location = isPath(specifier) ? locateFile(resolvePath(specifier, directory, root)) : this.#locatePackage(specifier);
+    const location = isPath(specifier)
+      ? locateFile(resolvePath(specifier, directory, root))
+      : this.#locatePackage(specifier);
     if (location.kind !== 'missing') this.#cache.locations.set(key, location);
     return location;
   }
 
   #locatePackage(specifier: string): Location {
-    const resolve = this.#resolver ?? this.#want('\0resolver', async () => (this.#resolver = await loadPackageResolver()));
+    const resolve =
+      this.#resolver ?? this.#want('\0resolver', async () => (this.#resolver = await loadPackageResolver()));
     const { root } = this.#settings;
     // The second finds what only `require` would: a subpath with no extension, or an export for CommonJS alone.
-    const ways = [() => fileURLToPath(resolve(specifier, root)), () => createRequire(path.join(root, 'index.js')).resolve(specifier)];
+    const ways = [
+      () => fileURLToPath(resolve(specifier, root)),
+      () => createRequire(path.join(root, 'index.js')).resolve(specifier),
+    ];
     for (const way of ways) {
       try {
         const id = way();
@@ -114,7 +127,8 @@ export class Modules {
 
   /** A module's exports if they can be had without importing anything new. */
   peek({ kind, id }: Location): Exports | undefined {
-    if (kind === 'given' && !this.#cache.exports.has(id)) this.#cache.exports.set(id, exportsOf(this.#settings.modules[id]!));
+    if (kind === 'given' && !this.#cache.exports.has(id))
+      this.#cache.exports.set(id, exportsOf(this.#settings.modules[id]!));
     const loaded = this.#loaded.get(id) ?? this.#cache.exports.get(id);
     return loaded instanceof Map ? loaded : undefined;
   }
@@ -126,7 +140,9 @@ export class Modules {
     if (!('error' in loaded)) return loaded;
     const { error } = loaded;
     const name = location.kind === 'file' ? displayPath(id, this.#settings.root) : id;
-    const isTypeScript = /\.[cm]?tsx?$/.test(id) && (error as NodeJS.ErrnoException | undefined)?.code?.match?.(/FILE_EXTENSION|TYPESCRIPT/);
+    const isTypeScript =
+      /\.[cm]?tsx?$/.test(id) &&
+      (error as NodeJS.ErrnoException | undefined)?.code?.match?.(/FILE_EXTENSION|TYPESCRIPT/);
     const hint = isTypeScript ? ' Scan the compiled JavaScript, or run under tsx.' : '';
     throw fault('MODULE_FAILED', `${name} cannot be imported: ${messageOf(error)}${hint}`, origin, error);
   }
@@ -145,7 +161,13 @@ export class Modules {
   }
 
   #version(file: string): string {
-    const hash = createHash('sha256').update(readFileSync(file)).digest('hex').slice(0, 16);
+    // Not imported at the top: it is slow to load, and most starts need none of it.
+    const hash = process
+      .getBuiltinModule('node:crypto')
+      .createHash('sha256')
+      .update(readFileSync(file))
+      .digest('hex')
+      .slice(0, 16);
     this.hashes.set(file, hash);
     if (!firstHashes.has(file)) firstHashes.set(file, hash);
     if (firstHashes.get(file) === hash) return '';
@@ -163,7 +185,11 @@ export class Modules {
 
 /** As in TypeScript, `./mail.js` may be `mail.ts`; and the extension may be left out. */
 function locateFile(file: string): Location {
-  const candidates = [file, file.replace(/js$/, 'ts'), ...['.js', '.mjs', '.cjs', '.ts'].map((extension) => file + extension)];
+  const candidates = [
+    file,
+    file.replace(/js$/, 'ts'),
+    ...['.js', '.mjs', '.cjs', '.ts'].map((extension) => file + extension),
+  ];
   const id = candidates.find((candidate) => statOf(candidate)?.isFile());
   return id ? { kind: 'file', id } : { kind: statOf(file) ? 'folder' : 'missing', id: file };
 }
@@ -177,7 +203,8 @@ function exportsOf(namespace: object): Exports {
   const properties = Object.getOwnPropertyDescriptors(main);
   for (const [name, property] of Object.entries(properties)) {
     const isCompiledDefault = name === 'default' && Object.hasOwn(properties, '__esModule');
-    if (property.enumerable && 'value' in property && (isCompiledDefault || !exports.has(name))) exports.set(name, property.value);
+    if (property.enumerable && 'value' in property && (isCompiledDefault || !exports.has(name)))
+      exports.set(name, property.value);
   }
   return exports;
 }

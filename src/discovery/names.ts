@@ -22,11 +22,18 @@ interface Kind<T> {
   accepts(value: unknown): value is T;
 }
 
-const isPlainFunction = (value: unknown): boolean => typeof value === 'function' && !isAnnotationType(value) && !isAnnotation(value);
+const isPlainFunction = (value: unknown): boolean =>
+  typeof value === 'function' && !isAnnotationType(value) && !isAnnotation(value);
 
 export const TYPE: Kind<TypeRef> = { noun: 'class or token', accepts: (value): value is TypeRef => isType(value) };
-export const CLASS: Kind<Class> = { noun: 'class', accepts: (value): value is Class => isPlainFunction(value) && isType(value) };
-export const FUNCTION: Kind<(...args: unknown[]) => unknown> = { noun: 'function', accepts: (value): value is () => unknown => isPlainFunction(value) };
+export const CLASS: Kind<Class> = {
+  noun: 'class',
+  accepts: (value): value is Class => isPlainFunction(value) && isType(value),
+};
+export const FUNCTION: Kind<(...args: unknown[]) => unknown> = {
+  noun: 'function',
+  accepts: (value): value is () => unknown => isPlainFunction(value),
+};
 export const ANNOTATION: Kind<AnnotationType | Annotation> = {
   noun: 'annotation',
   accepts: (value) => isAnnotationType(value) || isAnnotation(value),
@@ -41,7 +48,10 @@ export class ExcludedName extends ContainerError {
   readonly #filter: Filter;
 
   constructor(name: string, filter: Filter) {
-    super('UNKNOWN_TYPE', `${name} is in a module that ${describeOrigin(filter.origin)} excludes. Bring it in with "add", or narrow the filter.`);
+    super(
+      'UNKNOWN_TYPE',
+      `${name} is in a module that ${describeOrigin(filter.origin)} excludes. Bring it in with "add", or narrow the filter.`,
+    );
     this.#filter = filter;
   }
 
@@ -118,7 +128,10 @@ export class Names {
           const suffix = path.sep + each.replaceAll('.', path.sep);
           const isIn = (file: ScannedFile | undefined): boolean => !!file && path.dirname(file.path).endsWith(suffix);
           const found =
-            this.#settings.catalog.named(`${each}.${local}`).map(({ value }) => value).find(kind.accepts) ??
+            this.#settings.catalog
+              .named(`${each}.${local}`)
+              .map(({ value }) => value)
+              .find(kind.accepts) ??
             this.#listed(name, kind, isIn, despiteExclusion) ??
             (JAVA_PACKAGE.test(each) ? BUILT_IN_NAMES.get(local) : undefined);
           if (kind.accepts(found)) return found;
@@ -148,7 +161,8 @@ export class Names {
         const anything = { noun: '', accepts: (value: unknown): value is unknown => value !== undefined };
         if (this.find(this.parse(text, origin), anything) !== undefined) return true;
       } catch (error) {
-        if (!(error instanceof ContainerError) || error.code === 'FORBIDDEN' || this.#settings.modules.isWaiting(error)) throw error;
+        if (!(error instanceof ContainerError) || error.code === 'FORBIDDEN' || this.#settings.modules.isWaiting(error))
+          throw error;
         // Excluded and ambiguous classes are there all the same; one whose module fails is not.
         return error.code === 'UNKNOWN_TYPE';
       }
@@ -167,21 +181,36 @@ export class Names {
     return this.#settings.modules.locate(specifier, origin.source?.directory ?? this.#settings.root);
   }
 
-  #listed<T>(name: Name, kind: Kind<T>, isIn: (file: ScannedFile | undefined) => boolean, despiteExclusion: boolean): T | undefined {
+  #listed<T>(
+    name: Name,
+    kind: Kind<T>,
+    isIn: (file: ScannedFile | undefined) => boolean,
+    despiteExclusion: boolean,
+  ): T | undefined {
     const { catalog, modules, root } = this.#settings;
     const { local, origin } = name;
     const listed = catalog.named(local);
     const introduced = this.#introduced.get(local);
-    const candidates = (introduced ? [...listed, ...introduced] : listed).filter(({ value, file }) => kind.accepts(value) && isIn(file));
+    const candidates = (introduced ? [...listed, ...introduced] : listed).filter(
+      ({ value, file }) => kind.accepts(value) && isIn(file),
+    );
     const [first] = candidates;
     if (first) {
       if (candidates.every(({ value }) => value === first.value)) return first.value as T;
-      const kept = new Map(candidates.filter(({ value }) => !catalog.excludedClasses.has(value)).map((each) => [each.value, each]));
+      const kept = new Map(
+        candidates.filter(({ value }) => !catalog.excludedClasses.has(value)).map((each) => [each.value, each]),
+      );
       if (kept.size === 1) return [...kept.keys()][0] as T;
       const places = [...new Map(candidates.map((each) => [each.value, each.file])).values()].map((file) =>
-        !file ? 'the classes option' : `${path.isAbsolute(file.path) ? `~/${displayPath(file.path, root)}` : file.path}#${local}`,
+        !file
+          ? 'the classes option'
+          : `${path.isAbsolute(file.path) ? `~/${displayPath(file.path, root)}` : file.path}#${local}`,
       );
-      throw fault('UNKNOWN_TYPE', `The name "${local}" is ambiguous: it could be ${listOf(places, 'or')}. Write the one you mean.`, origin);
+      throw fault(
+        'UNKNOWN_TYPE',
+        `The name "${local}" is ambiguous: it could be ${listOf(places, 'or')}. Write the one you mean.`,
+        origin,
+      );
     }
     if (BUILT_IN_NAMES.has(local) && name.namespace.kind === 'app') return undefined;
     for (const { file } of catalog.excludedModules.values()) {
@@ -200,7 +229,8 @@ export class Names {
     if (location.kind === 'folder') {
       for (const file of this.#modulesIn(id)) {
         const inner = { kind: 'file', id: file } as const;
-        const shows = modules.peek(inner)?.has(local) || modules.text(file, this.#isHot(file, origin)).exports.has(local);
+        const shows =
+          modules.peek(inner)?.has(local) || modules.text(file, this.#isHot(file, origin)).exports.has(local);
         const found = shows ? this.#exported(name, kind, inner, despiteExclusion) : undefined;
         if (found !== undefined) return found;
       }
@@ -213,7 +243,8 @@ export class Names {
       throw new ExcludedName(local, excluded.filter);
     }
     const policy = this.layerOf(origin)?.policy ?? 'code';
-    const exports = policy === 'code' ? modules.open(location, this.#isHot(id, origin), origin) : modules.peek(location);
+    const exports =
+      policy === 'code' ? modules.open(location, this.#isHot(id, origin), origin) : modules.peek(location);
     const value = exports && exportOf(exports, local);
     if (policy !== 'code' && (!exports || (kind.accepts(value) && this.knownAs(value) === undefined))) {
       throw fault('FORBIDDEN', forbidden(`names ${nameText(name)}, which no other layer does`, policy), origin);
@@ -251,7 +282,9 @@ export class Names {
     const builtIn = [...BUILT_IN_NAMES].filter(([, value]) => kind.accepts(value)).map(([key]) => key);
     const listed = [...catalog.names(), ...this.#introduced.keys()];
     if (namespace.kind === 'built-in') {
-      const hint = listed.includes(local) ? ' It is one of yours: give it a prefix that is bound to urn:app.' : didYouMean(local, builtIn);
+      const hint = listed.includes(local)
+        ? ' It is one of yours: give it a prefix that is bound to urn:app.'
+        : didYouMean(local, builtIn);
       return `There is no built-in ${kind.noun} "${local}".${hint}`;
     }
     if (namespace.kind === 'modules') {
@@ -259,11 +292,15 @@ export class Names {
       const missing = locations.findIndex((location) => location.kind === 'missing');
       if (missing !== -1) {
         const specifier = namespace.specifiers[missing]!;
-        const where = isPath(specifier) ? `There is nothing at ${displayPath(locations[missing]!.id, root)}.` : 'Install the package, or start a path with ./ or ~/.';
+        const where = isPath(specifier)
+          ? `There is nothing at ${displayPath(locations[missing]!.id, root)}.`
+          : 'Install the package, or start a path with ./ or ~/.';
         return `The module "${specifier}" is not found, so neither is ${local}. ${where}`;
       }
       const offered = locations.flatMap((location) =>
-        location.kind === 'folder' ? this.#modulesIn(location.id).flatMap((file) => [...modules.text(file).exports]) : [...(modules.peek(location)?.keys() ?? [])],
+        location.kind === 'folder'
+          ? this.#modulesIn(location.id).flatMap((file) => [...modules.text(file).exports])
+          : [...(modules.peek(location)?.keys() ?? [])],
       );
       const hint = didYouMean(local, offered) || (offered.length ? ` The exports are ${listOf(offered)}.` : '');
       return `${listOf(namespace.specifiers, 'and')} has no export "${local}".${hint}`;
@@ -274,7 +311,9 @@ export class Names {
       const folders = namespace.packages.map((each) => each.replaceAll('.', '/'));
       return `No scanned module in the folder ${listOf(folders, 'or')} exports "${local}".${hint}`;
     }
-    const hint = didYouMean(local, [...listed, ...builtIn]) || ` Export it from a scanned module, or name its module: ./file.js#${local}.`;
+    const hint =
+      didYouMean(local, [...listed, ...builtIn]) ||
+      ` Export it from a scanned module, or name its module: ./file.js#${local}.`;
     return `There is no ${kind.noun} "${local}".${hint}`;
   }
 }

@@ -12,7 +12,14 @@ import {
   type Slot,
 } from '../model/annotated-type.js';
 import { isAnnotation, type Annotation, type AnnotationType } from '../model/annotation.js';
-import { NONE, type AnnotationSpec, type MemberSpec, type Name, type PatchSpec, type SlotSpec } from '../model/overlay.js';
+import {
+  NONE,
+  type AnnotationSpec,
+  type MemberSpec,
+  type Name,
+  type PatchSpec,
+  type SlotSpec,
+} from '../model/overlay.js';
 import { describeProperty, methodOf, setterName } from '../model/prototypes.js';
 import { settle, Token, type Class, type TypeRef } from '../model/types.js';
 import type { Vocabulary } from '../model/vocabulary.js';
@@ -42,7 +49,12 @@ export function decoratedType(type: Class, { names, members, problems }: MergeTo
   try {
     reflected = reflect(type, { originOf, standsFor });
   } catch (error) {
-    throw fault('DEFINITION', `The decorators of ${names.of(type)} cannot be read: ${messageOf(error)}`, originOf(type), error);
+    throw fault(
+      'DEFINITION',
+      `The decorators of ${names.of(type)} cannot be read: ${messageOf(error)}`,
+      originOf(type),
+      error,
+    );
   }
   for (const field of reflected.fields.values()) {
     if (has(field, Secret)) problems.secrets.addName(field.name);
@@ -71,13 +83,23 @@ export function patchType(type: AnnotatedType, patch: PatchSpec, owner: string, 
       if (kind === 'annotation') specs = [...specs, member.orAnnotation!];
       else if (kind === 'method') {
         if (methods === type.methods) methods = new Map(methods);
-        (methods as Map<string, AnnotatedMethod>).set(member.name, patchMethod(type, methods.get(member.name), member, tools));
+        (methods as Map<string, AnnotatedMethod>).set(
+          member.name,
+          patchMethod(type, methods.get(member.name), member, tools),
+        );
       } else {
         if (member.value && (given ??= new Set()).size === given.add(member.name).size) {
-          throw fault('SCHEMA', `${owner}.${member.name} is given a value twice in this entry. Keep one of them.`, member.origin);
+          throw fault(
+            'SCHEMA',
+            `${owner}.${member.name} is given a value twice in this entry. Keep one of them.`,
+            member.origin,
+          );
         }
         if (fields === type.fields) fields = new Map(fields);
-        (fields as Map<string, AnnotatedField>).set(member.name, patchField(type, fields.get(member.name), member, owner, tools));
+        (fields as Map<string, AnnotatedField>).set(
+          member.name,
+          patchField(type, fields.get(member.name), member, owner, tools),
+        );
       }
     }, member.origin);
   }
@@ -93,7 +115,9 @@ export function patchType(type: AnnotatedType, patch: PatchSpec, owner: string, 
     class: type.class,
     origin: type.origin,
     annotations: declaring ? withoutAnnotation(annotations, Implements) : annotations,
-    implements: declaring ? [...type.implements, ...(declaring.value.members.value as TypeRef[]).map(settle)] : type.implements,
+    implements: declaring
+      ? [...type.implements, ...(declaring.value.members.value as TypeRef[]).map(settle)]
+      : type.implements,
     parameters: patch.parameters ? patchParameters(type.parameters ?? NONE, patch.parameters, tools) : type.parameters,
     fields,
     methods,
@@ -102,7 +126,12 @@ export function patchType(type: AnnotatedType, patch: PatchSpec, owner: string, 
 }
 
 /** Decides what an entry's member is. Only XML leaves that open. */
-export function classify(type: AnnotatedType, member: MemberSpec, owner: string, tools: Pick<MergeTools, 'names' | 'members' | 'problems' | 'onDoubt'>): 'field' | 'method' | 'annotation' {
+export function classify(
+  type: AnnotatedType,
+  member: MemberSpec,
+  owner: string,
+  tools: Pick<MergeTools, 'names' | 'members' | 'problems' | 'onDoubt'>,
+): 'field' | 'method' | 'annotation' {
   const { names, members, problems } = tools;
   const { name, kind, orAnnotation, origin } = member;
   const isCapital = /^\p{Lu}/u.test(name);
@@ -113,16 +142,22 @@ export function classify(type: AnnotatedType, member: MemberSpec, owner: string,
   const isField = kind !== 'method' && members.hasField(type, name);
   const hasAttributes = orAnnotation && kind === 'either' && !member.value;
   if (hasAttributes && (isField === true || isMethod)) {
-    throw fault('SCHEMA', `<${name}> is a member of ${owner}, and takes no plain attributes. Put its value inside it.`, origin);
+    throw fault(
+      'SCHEMA',
+      `<${name}> is a member of ${owner}, and takes no plain attributes. Put its value inside it.`,
+      origin,
+    );
   }
   if (isField === true) return 'field';
   if (isMethod) return 'method';
   if (isAnnotation()) return 'annotation';
-  if (!hasAttributes && (isField || (member.create && !/^(__proto__|constructor|prototype|#.*)$/.test(name)))) return 'field';
+  if (!hasAttributes && (isField || (member.create && !/^(__proto__|constructor|prototype|#.*)$/.test(name))))
+    return 'field';
 
   const unknown = members.unknown(type, owner, kind === 'either' ? 'field or method' : kind, name, origin, problems);
   if (kind !== 'field' || member.annotations.length || (isCapital && orAnnotation)) tools.onDoubt();
-  if (isCapital && orAnnotation && !unknown.message.includes('Did you mean')) names.resolve(orAnnotation.name, ANNOTATION);
+  if (isCapital && orAnnotation && !unknown.message.includes('Did you mean'))
+    names.resolve(orAnnotation.name, ANNOTATION);
   throw unknown;
 }
 
@@ -131,7 +166,11 @@ interface AnnotationPatch {
   readonly without: readonly Name[];
 }
 
-export function patchAnnotations(element: Annotated, patch: AnnotationPatch, tools: MergeTools): readonly Fact<Annotation>[] {
+export function patchAnnotations(
+  element: Annotated,
+  patch: AnnotationPatch,
+  tools: MergeTools,
+): readonly Fact<Annotation>[] {
   const { names, vocabulary, properties, problems } = tools;
   const errors = problems.errorCount;
   let facts = element.annotations;
@@ -142,7 +181,11 @@ export function patchAnnotations(element: Annotated, patch: AnnotationPatch, too
       facts = withoutAnnotation(facts, type);
       const bringer = facts.find(({ value }) => vocabulary.implied([value]).some((each) => each.type === type));
       if (bringer && !patch.without.some(({ local }) => local === bringer.value.type.name)) {
-        throw fault('DEFINITION', `${type.name} comes with ${bringer.value.type.name}, and cannot be taken away alone. Take that away, and add back what you need.`, name.origin);
+        throw fault(
+          'DEFINITION',
+          `${type.name} comes with ${bringer.value.type.name}, and cannot be taken away alone. Take that away, and add back what you need.`,
+          name.origin,
+        );
       }
     }, name.origin);
   }
@@ -153,7 +196,10 @@ export function patchAnnotations(element: Annotated, patch: AnnotationPatch, too
       const annotation = toAnnotation(spec, names, properties);
       const rival = added.find((type) => vocabulary.competes(type, annotation.type));
       if (rival) {
-        const what = rival === annotation.type ? `${rival.name} is given twice` : `${rival.name} and ${annotation.type.name} are both scopes`;
+        const what =
+          rival === annotation.type
+            ? `${rival.name} is given twice`
+            : `${rival.name} and ${annotation.type.name} are both scopes`;
         throw fault('DEFINITION', `${what}. Keep one of them.`, origin);
       }
       added.push(annotation.type);
@@ -169,7 +215,9 @@ function statedType(before: Annotated, after: readonly Fact<Annotation>[]): Type
   if (after === before.annotations) return undefined;
   const stating = after.find((fact) => {
     const { type, members } = fact.value;
-    return (type === Type || type === Inject || type === Produces) && members.value && !before.annotations.includes(fact);
+    return (
+      (type === Type || type === Inject || type === Produces) && members.value && !before.annotations.includes(fact)
+    );
   });
   return stating && settle(stating.value.members.value as TypeRef);
 }
@@ -181,17 +229,28 @@ function patchSlot(slot: Slot, spec: SlotSpec, tools: MergeTools): Slot {
     const element = specs.find(({ name }) => names.find(name, TYPE));
     specs = specs.filter((each) => each !== element);
     let declared = slot.type;
-    while (declared instanceof Token && declared.args.length && (declared === slot.type || declared.kind === 'array' && slot.type instanceof Token && slot.type.kind === 'array')) declared = declared.args[0];
+    while (
+      declared instanceof Token &&
+      declared.args.length &&
+      (declared === slot.type ||
+        (declared.kind === 'array' && slot.type instanceof Token && slot.type.kind === 'array'))
+    )
+      declared = declared.args[0];
     if (element) return names.resolve(element.name, TYPE);
     if (declared && declared !== slot.type) return declared;
-    throw fault('DEFINITION', 'The element type of this parameter is not declared. Name it in an element inside this one.', spec.origin);
+    throw fault(
+      'DEFINITION',
+      'The element type of this parameter is not declared. Name it in an element inside this one.',
+      spec.origin,
+    );
   };
   const written = spec.type && names.type(spec.type, among);
   let annotations = patchAnnotations(slot, { annotations: specs, without: spec.without }, tools);
   const type = written ?? statedType(slot, annotations) ?? slot.type;
   if (annotations !== slot.annotations) annotations = withoutAnnotation(annotations, Type);
 
-  const injects = spec.inject || annotations.some((fact) => fact.value.type === Inject && !slot.annotations.includes(fact));
+  const injects =
+    spec.inject || annotations.some((fact) => fact.value.type === Inject && !slot.annotations.includes(fact));
   const { origin } = spec;
   let { setting } = slot;
   if (spec.value) {
@@ -205,7 +264,13 @@ function patchSlot(slot: Slot, spec: SlotSpec, tools: MergeTools): Slot {
   return { annotations, origin: slot.origin, type, setting };
 }
 
-function patchField(owner: AnnotatedType, field: AnnotatedField | undefined, spec: MemberSpec, bean: string, tools: MergeTools): AnnotatedField {
+function patchField(
+  owner: AnnotatedType,
+  field: AnnotatedField | undefined,
+  spec: MemberSpec,
+  bean: string,
+  tools: MergeTools,
+): AnnotatedField {
   const { members, problems } = tools;
   const { name, origin } = spec;
   const slot = patchSlot(field ?? { annotations: NONE, origin, type: undefined }, spec, tools);
@@ -227,14 +292,27 @@ function patchField(owner: AnnotatedType, field: AnnotatedField | undefined, spe
   };
 }
 
-function patchMethod(owner: AnnotatedType, known: AnnotatedMethod | undefined, spec: MemberSpec, tools: MergeTools): AnnotatedMethod {
+function patchMethod(
+  owner: AnnotatedType,
+  known: AnnotatedMethod | undefined,
+  spec: MemberSpec,
+  tools: MergeTools,
+): AnnotatedMethod {
   const { name, origin } = spec;
   const isStatic = tools.members.isStaticMethod(owner.class, name);
-  return patchSignature(known ?? { name, origin, static: isStatic, annotations: NONE, type: undefined, parameters: NONE }, spec, tools);
+  return patchSignature(
+    known ?? { name, origin, static: isStatic, annotations: NONE, type: undefined, parameters: NONE },
+    spec,
+    tools,
+  );
 }
 
 /** Lays annotations, a result type and parameters over a method. */
-export function patchSignature(method: AnnotatedMethod, spec: AnnotationPatch & Pick<MemberSpec, 'type' | 'parameters'>, tools: MergeTools): AnnotatedMethod {
+export function patchSignature(
+  method: AnnotatedMethod,
+  spec: AnnotationPatch & Pick<MemberSpec, 'type' | 'parameters'>,
+  tools: MergeTools,
+): AnnotatedMethod {
   const annotations = patchAnnotations(method, spec, tools);
   return {
     ...method,
@@ -248,7 +326,10 @@ function patchParameters(slots: readonly Slot[], specs: readonly SlotSpec[], too
   const patched = specs.map((spec, position): Slot => {
     const slot = slots[position] ?? { annotations: NONE, origin: spec.origin, type: undefined };
     // One that is at fault counts as given, or it would be reported again as having no type.
-    const stopgap = { value: { kind: 'value', spec: { kind: 'constant', value: undefined, origin: spec.origin } }, origin: spec.origin } as const;
+    const stopgap = {
+      value: { kind: 'value', spec: { kind: 'constant', value: undefined, origin: spec.origin } },
+      origin: spec.origin,
+    } as const;
     return tools.problems.attempt(() => patchSlot(slot, spec, tools), spec.origin) ?? { ...slot, setting: stopgap };
   });
   return [...patched, ...slots.slice(specs.length)];

@@ -22,13 +22,15 @@ export function modulesBeingEvaluated(): Set<string> {
 }
 
 /** Why a module that starts the container cannot be imported by it. */
-export const STARTS_CONTAINER = 'it calls createContainer, so importing it would start a second container. Keep it out of the scan.';
+export const STARTS_CONTAINER =
+  'it calls createContainer, so importing it would start a second container. Keep it out of the scan.';
 
 /** The modules that containers of this process are importing now. */
 const importing = new Map<Promise<unknown>, { readonly file: string; abort(reason: Error): void }>();
 
 function abortAll(): void {
-  const reason = 'it never finishes loading. It waits, perhaps through its imports, for the module that awaits createContainer.';
+  const reason =
+    'it never finishes loading. It waits, perhaps through its imports, for the module that awaits createContainer.';
   for (const { abort } of importing.values()) abort(new Error(reason));
 }
 

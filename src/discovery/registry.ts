@@ -47,7 +47,8 @@ export class Registry {
       const definition = this.#byKey.get(key);
       if (!definition) continue;
       if (typesOf(definition).includes(type)) targets.push({ definition });
-      for (const member of producersOf(definition.type)) if (productTypes(member).includes(type)) targets.push({ definition, member });
+      for (const member of producersOf(definition.type))
+        if (productTypes(member).includes(type)) targets.push({ definition, member });
     }
     return targets;
   }

@@ -49,7 +49,11 @@ export async function findModules(place: string, root: string, origin: Origin | 
     try {
       return modulesUnder(folder);
     } catch (error) {
-      throw fault('FILE_NOT_FOUND', `${displayPath(folder, root)} cannot be scanned (${(error as NodeJS.ErrnoException).code}).`, origin);
+      throw fault(
+        'FILE_NOT_FOUND',
+        `${displayPath(folder, root)} cannot be scanned (${(error as NodeJS.ErrnoException).code}).`,
+        origin,
+      );
     }
   };
   const stats = statOf(place);

@@ -18,10 +18,14 @@ export function applySetting(key: string, given: unknown, root: string, merger: 
   // An id or a class's name may have dots in it too, so the longest name that is a bean wins.
   for (let length = steps.length - 1; length > 0; length--) {
     const targets = beansCalled(steps.slice(0, length).join('.'), origin, merger, names);
-    if (targets.length === 1) return merger.edit(targets[0]!, entryFor(targets[0]!, steps.slice(length), given, origin));
-    if (targets.length) throw fault('AMBIGUOUS_TARGET', `"${key}" could mean ${merger.describe(targets)}. Use the bean's id.`, origin);
+    if (targets.length === 1)
+      return merger.edit(targets[0]!, entryFor(targets[0]!, steps.slice(length), given, origin));
+    if (targets.length)
+      throw fault('AMBIGUOUS_TARGET', `"${key}" could mean ${merger.describe(targets)}. Use the bean's id.`, origin);
   }
-  const known = merger.registry.all().flatMap((definition) => [merger.nameOf({ definition }), ...merger.handlesOf({ definition })]);
+  const known = merger.registry
+    .all()
+    .flatMap((definition) => [merger.nameOf({ definition }), ...merger.handlesOf({ definition })]);
   const hint = steps.length > 1 ? didYouMean(steps[0]!, known) : ' Write Bean.field.';
   throw fault('NO_TARGET', `"${key}" names no bean's field.${hint}`, origin);
 }
@@ -29,25 +33,42 @@ export function applySetting(key: string, given: unknown, root: string, merger: 
 function beansCalled(name: string, origin: Origin, merger: Merger, names: Names): Target[] {
   const identified = merger.registry.withId(name);
   if (identified.length) return identified.map((definition) => ({ definition }));
-  const type = /^[\p{ID_Continue}$.]*[\p{ID_Continue}$]$|#./u.test(name) ? names.find(names.parse(name, origin), TYPE) : undefined;
+  const type = /^[\p{ID_Continue}$.]*[\p{ID_Continue}$]$|#./u.test(name)
+    ? names.find(names.parse(name, origin), TYPE)
+    : undefined;
   const ofType = isType(type) ? merger.candidates(type) : [];
   // A bean with an id goes by that, so the class's name means the one that has none.
   const unnamed = ofType.filter(({ definition }) => definition.id === undefined);
   if (ofType.length) return unnamed.length === 1 ? unnamed : ofType;
-  return merger.registry.all().map((definition) => ({ definition })).filter((target) => merger.handlesOf(target).includes(name));
+  return merger.registry
+    .all()
+    .map((definition) => ({ definition }))
+    .filter((target) => merger.handlesOf(target).includes(name));
 }
 
 function entryFor({ definition }: Target, [member, ...keys]: string[], given: unknown, origin: Origin): Entry {
   const natural = typeof given === 'number' ? 'number' : typeof given === 'boolean' ? 'boolean' : 'unknown';
-  const leaf: ValueSpec = natural !== 'unknown' || typeof given === 'string' ? { kind: 'scalar', text: String(given), natural, origin } : { kind: 'constant', value: given, origin };
+  const leaf: ValueSpec =
+    natural !== 'unknown' || typeof given === 'string'
+      ? { kind: 'scalar', text: String(given), natural, origin }
+      : { kind: 'constant', value: given, origin };
   const value = keys.reduceRight<ValueSpec>((inner, text) => {
     const entries = [{ key: { kind: 'scalar', text, natural: 'text', origin } as const, value: inner }];
     return { kind: 'combine', mode: 'merge', value: { kind: 'map', entries, origin }, origin };
   }, leaf);
   const untouched: SlotSpec = { origin, annotations: NONE, without: NONE };
   const subject = { kind: 'among-annotations' } as const;
-  const entry: Entry = { action: 'modify', subject, origin, annotations: NONE, without: NONE, members: NONE, calls: NONE };
+  const entry: Entry = {
+    action: 'modify',
+    subject,
+    origin,
+    annotations: NONE,
+    without: NONE,
+    members: NONE,
+    calls: NONE,
+  };
   if (member === 'value' && definition.production?.value) return { ...entry, value };
-  if (!/^\d+$/.test(member!) || Number(member) >= MOST_PARAMETERS) return { ...entry, members: [{ ...untouched, kind: 'field', name: member!, value }] };
+  if (!/^\d+$/.test(member!) || Number(member) >= MOST_PARAMETERS)
+    return { ...entry, members: [{ ...untouched, kind: 'field', name: member!, value }] };
   return { ...entry, parameters: [...Array<SlotSpec>(Number(member)).fill(untouched), { ...untouched, value }] };
 }

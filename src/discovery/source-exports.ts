@@ -8,9 +8,11 @@ export interface ModuleText {
 
 // Patterns and not a parser, because the text may be TypeScript, and may be excluded because it does not even parse.
 const COMMENT = /^[ \t]*\/\*[^]*?\*\/|^[ \t]*\/\/.*/gm;
-const DECLARED = /\bexport\s+(?:default\s+)?(?:@[\w.]+\([^\n]*?\)\s+)*(?:abstract\s+|async\s+)?(?:class|function\*?|const|let|var|enum)\s+([\p{ID_Continue}$]+)/gu;
+const DECLARED =
+  /\bexport\s+(?:default\s+)?(?:@[\w.]+\([^\n]*?\)\s+)*(?:abstract\s+|async\s+)?(?:class|function\*?|const|let|var|enum)\s+([\p{ID_Continue}$]+)/gu;
 const LISTED = /(?:\bexport|\bmodule\.exports\s*=)\s*\{([^}]*)\}/g;
-const ASSIGNED = /(?:\bexports\.([\p{ID_Continue}$]+)\s*=|(?:\bexport\s+default|\bmodule\.exports\s*=)\s*(?:class\s+)?([\p{ID_Continue}$]+))/gu;
+const ASSIGNED =
+  /(?:\bexports\.([\p{ID_Continue}$]+)\s*=|(?:\bexport\s+default|\bmodule\.exports\s*=)\s*(?:class\s+)?([\p{ID_Continue}$]+))/gu;
 
 /** Reads the names that a module exports from its text. A module that cannot be read has none. */
 export function readModuleText(file: string): ModuleText {
@@ -24,7 +26,14 @@ export function readModuleText(file: string): ModuleText {
   const exports = new Set<string>();
   for (const match of [...code.matchAll(DECLARED), ...code.matchAll(ASSIGNED)]) exports.add((match[1] ?? match[2])!);
   for (const [, list] of code.matchAll(LISTED)) {
-    for (const item of list!.split(',')) exports.add(item.split(':')[0]!.trim().split(/\s+as\s+/).at(-1)!);
+    for (const item of list!.split(','))
+      exports.add(
+        item
+          .split(':')[0]!
+          .trim()
+          .split(/\s+as\s+/)
+          .at(-1)!,
+      );
   }
   return { text, exports };
 }

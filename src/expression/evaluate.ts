@@ -41,7 +41,8 @@ class Evaluation {
   }
 
   #value(node: Syntax, locals: Locals): unknown {
-    if (++this.#steps > MOST_STEPS) throw new ExpressionError('This expression takes too many steps.', node.at, { code: 'LIMIT' });
+    if (++this.#steps > MOST_STEPS)
+      throw new ExpressionError('This expression takes too many steps.', node.at, { code: 'LIMIT' });
     try {
       return this.#compute(node, locals);
     } catch (cause) {
@@ -111,6 +112,8 @@ class Evaluation {
     if (typeof items !== 'object' || !(Symbol.iterator in items)) {
       throw new ExpressionError(`${describe(items)} is no list, so it cannot be projected.`, at);
     }
-    return Array.from(items as Iterable<unknown>, (item) => this.#value(body, new Map(locals).set(parameter, admit(item, at))));
+    return Array.from(items as Iterable<unknown>, (item) =>
+      this.#value(body, new Map(locals).set(parameter, admit(item, at))),
+    );
   }
 }

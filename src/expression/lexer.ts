@@ -2,8 +2,7 @@ import { LIMITS } from '../problems/limits.js';
 import { ExpressionError } from './syntax.js';
 
 export type Lexeme = { readonly at: number; readonly text: string } & (
-  | { readonly kind: 'symbol' | 'word' }
-  | { readonly kind: 'literal'; readonly value: string | number | bigint }
+  { readonly kind: 'symbol' | 'word' } | { readonly kind: 'literal'; readonly value: string | number | bigint }
 );
 
 const LEXEME =
@@ -19,7 +18,7 @@ const NOT_OURS: Readonly<Record<string, string>> = {
 /** Splits an expression into lexemes, from `start` up to and including the `}` that closes it. */
 export function lex(text: string, start: number): Lexeme[] {
   const lexemes: Lexeme[] = [];
-  for (let next = start, depth = 0; ; ) {
+  for (let next = start, depth = 0; ;) {
     LEXEME.lastIndex = next;
     const match = LEXEME.exec(text);
     if (!match) throw unexpected(text, next, start);
@@ -34,12 +33,19 @@ export function lex(text: string, start: number): Lexeme[] {
       lexemes.push({ kind: 'literal', text: 'a text', at, value });
       next = end;
     } else if (found === '$' && text[next] === '{') {
-      throw new ExpressionError("A placeholder cannot stand inside an expression. Write props['name'] or env.NAME.", at);
+      throw new ExpressionError(
+        "A placeholder cannot stand inside an expression. Write props['name'] or env.NAME.",
+        at,
+      );
     } else if (symbol && Object.hasOwn(NOT_OURS, symbol)) throw new ExpressionError(NOT_OURS[symbol]!, at);
     else lexemes.push({ kind: word ? 'word' : 'symbol', text: found, at });
 
     if (next - start > LIMITS.expressionLength) {
-      throw new ExpressionError('An expression may have 10,000 characters at most. Move the logic into a bean.', start, { code: 'LIMIT' });
+      throw new ExpressionError(
+        'An expression may have 10,000 characters at most. Move the logic into a bean.',
+        start,
+        { code: 'LIMIT' },
+      );
     }
     if (symbol === '{') depth++;
     else if (symbol === '}' && depth-- === 0) return lexemes;
@@ -63,7 +69,8 @@ function readString(text: string, open: number): [value: string, end: number] {
 
 function unexpected(text: string, from: number, start: number): ExpressionError {
   const skipped = text.slice(from).search(/\S/);
-  if (skipped === -1) return new ExpressionError('This #{ has no closing }. For the plain text "#{", write \\#{.', start - 2);
+  if (skipped === -1)
+    return new ExpressionError('This #{ has no closing }. For the plain text "#{", write \\#{.', start - 2);
   const char = String.fromCodePoint(text.codePointAt(from + skipped)!);
   const hint = /[‘’“”]/.test(char) ? ' Use straight quotes.' : '';
   return new ExpressionError(`${JSON.stringify(char)} has no meaning in an expression.${hint}`, from + skipped);

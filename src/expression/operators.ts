@@ -23,7 +23,10 @@ export function toBoolean(value: unknown, at: number): boolean {
   if (typeof value === 'boolean') return value;
   if (value === null) return false;
   if (typeof value === 'string') return value.toLowerCase() === 'true';
-  throw new ExpressionError(`${describe(value)} stands where true or false is needed. Compare it, or test it with "empty".`, at);
+  throw new ExpressionError(
+    `${describe(value)} stands where true or false is needed. Compare it, or test it with "empty".`,
+    at,
+  );
 }
 
 export function toText(value: unknown): string {
@@ -69,7 +72,12 @@ function calculate(operator: '+' | '-' | '*' | '%', left: number | bigint, right
 }
 
 /** Applies an operator that needs both its operands. */
-export function applyOperator(operator: Exclude<BinaryOperator, '&&' | '||' | '?:'>, left: unknown, right: unknown, at: number): unknown {
+export function applyOperator(
+  operator: Exclude<BinaryOperator, '&&' | '||' | '?:'>,
+  left: unknown,
+  right: unknown,
+  at: number,
+): unknown {
   switch (operator) {
     case '==':
       return areEqual(left, right, at);

@@ -16,9 +16,23 @@ const LEVELS: readonly ReadonlyMap<string, BinaryOperator>[] = (
   ] as const
 ).map((level) => new Map(Object.entries(level)));
 
-const UNARY = new Map<string, UnaryOperator>([['-', '-'], ['!', '!'], ['not', '!'], ['empty', 'empty']]);
-const CONSTANTS = new Map([['true', true], ['false', false], ['null', null]]);
-const RESERVED = new Set([...LEVELS.flatMap((level) => [...level.keys()]), ...UNARY.keys(), ...CONSTANTS.keys(), 'instanceof']);
+const UNARY = new Map<string, UnaryOperator>([
+  ['-', '-'],
+  ['!', '!'],
+  ['not', '!'],
+  ['empty', 'empty'],
+]);
+const CONSTANTS = new Map([
+  ['true', true],
+  ['false', false],
+  ['null', null],
+]);
+const RESERVED = new Set([
+  ...LEVELS.flatMap((level) => [...level.keys()]),
+  ...UNARY.keys(),
+  ...CONSTANTS.keys(),
+  'instanceof',
+]);
 
 /** Parses the expression that starts at `start`, just after its `#{`. `end` is just after its `}`. */
 export function parseExpression(text: string, start: number): { syntax: Syntax; end: number } {
@@ -116,7 +130,7 @@ class Parser {
     const operators = LEVELS[level];
     if (!operators) return this.#unary();
     let left = this.#binary(level + 1);
-    for (let operator; (operator = operators.get(this.#peek().text)); ) {
+    for (let operator; (operator = operators.get(this.#peek().text));) {
       const { at } = this.#lexemes[this.#next++]!;
       left = { kind: 'binary', at, operator, left, right: this.#binary(level + 1) };
     }
@@ -132,9 +146,10 @@ class Parser {
   }
 
   #postfix(): Syntax {
-    for (let object = this.#primary(); ; ) {
+    for (let object = this.#primary(); ;) {
       const { at } = this.#peek();
-      if (this.#take('(')) object = { kind: 'call', at, callee: object, args: this.#separated(')', () => this.#expression()) };
+      if (this.#take('('))
+        object = { kind: 'call', at, callee: object, args: this.#separated(')', () => this.#expression()) };
       else if (this.#take('[')) {
         object = member(object, this.#expression());
         this.#expect(']');
@@ -172,9 +187,13 @@ class Parser {
   }
 
   #setOrMap(at: number): Syntax {
-    const items = this.#separated('}', () => [this.#expression(), this.#take(':') ? this.#expression() : undefined] as const);
+    const items = this.#separated(
+      '}',
+      () => [this.#expression(), this.#take(':') ? this.#expression() : undefined] as const,
+    );
     if (items.every(([, value]) => value)) return { kind: 'map', at, entries: items as [Syntax, Syntax][] };
-    if (items.some(([, value]) => value)) throw new ExpressionError('Give every key of this map a value, or none for a set.', at);
+    if (items.some(([, value]) => value))
+      throw new ExpressionError('Give every key of this map a value, or none for a set.', at);
     return { kind: 'set', at, items: items.map(([item]) => item) };
   }
 }

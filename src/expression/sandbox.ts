@@ -47,7 +47,8 @@ function checkedKey(target: unknown, key: unknown, at: number): string {
   }
   const name = String(key);
   // A function shows only its own statics, which keeps out call, apply, bind and caller.
-  const isFunctionPart = typeof target === 'function' && name in Function.prototype && name !== 'name' && name !== 'length';
+  const isFunctionPart =
+    typeof target === 'function' && name in Function.prototype && name !== 'name' && name !== 'length';
   if (isForbiddenKey(name) || isFunctionPart) throw new ExpressionError(`An expression may not reach "${name}".`, at);
   return name;
 }
@@ -71,10 +72,14 @@ export function readProperty(target: unknown, key: unknown, at: number): unknown
   }
   for (const prefix of ['get', 'is']) {
     const getter = object[`${prefix}${name.charAt(0).toUpperCase()}${name.slice(1)}`];
-    if (typeof getter === 'function' && getter !== Object.prototype.isPrototypeOf) return admit(getter.call(target), at);
+    if (typeof getter === 'function' && getter !== Object.prototype.isPrototypeOf)
+      return admit(getter.call(target), at);
   }
   if (isRecord(object) || /^-?\d+$/.test(name)) return null;
-  throw new ExpressionError(`${describe(target)} has no property "${name}".${didYouMean(name, Object.keys(object))}`, at);
+  throw new ExpressionError(
+    `${describe(target)} has no property "${name}".${didYouMean(name, Object.keys(object))}`,
+    at,
+  );
 }
 
 /** The method `target.key`, ready to call. */

@@ -14,7 +14,8 @@ export type Syntax = { readonly at: number } & (
 );
 
 export type UnaryOperator = '-' | '!' | 'empty';
-export type BinaryOperator = '||' | '&&' | '?:' | '==' | '!=' | '<' | '>' | '<=' | '>=' | '+=' | '+' | '-' | '*' | '/' | '%';
+export type BinaryOperator =
+  '||' | '&&' | '?:' | '==' | '!=' | '<' | '>' | '<=' | '>=' | '+=' | '+' | '-' | '*' | '/' | '%';
 
 /** A mistake in an expression, at an offset in its text. */
 export class ExpressionError extends Error {
@@ -46,7 +47,13 @@ export function namesUsedBy(root: Syntax): NameUse[] {
   const textOf = (node: Syntax | undefined): string | undefined =>
     node?.kind === 'literal' && typeof node.value === 'string' ? node.value : undefined;
 
-  const visit = (node: Syntax, bound: readonly string[], deferred: boolean, how: NameUse['how'] = 'value', constant?: string): void => {
+  const visit = (
+    node: Syntax,
+    bound: readonly string[],
+    deferred: boolean,
+    how: NameUse['how'] = 'value',
+    constant?: string,
+  ): void => {
     const within = (...children: readonly Syntax[]): void => children.forEach((child) => visit(child, bound, deferred));
     switch (node.kind) {
       case 'literal':

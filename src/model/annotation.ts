@@ -59,7 +59,9 @@ export function isAnnotationType(value: unknown): value is AnnotationType {
 export function requireAnnotation(value: unknown, user: string): Annotation {
   if (isAnnotation(value)) return value;
   if (isAnnotationType(value)) throw new TypeError(`${user} was given ${value.name} uncalled. Write ${value.name}().`);
-  throw new TypeError(`${user} needs an annotation, such as Named('a'), and got ${value === null ? 'null' : typeof value}.`);
+  throw new TypeError(
+    `${user} needs an annotation, such as Named('a'), and got ${value === null ? 'null' : typeof value}.`,
+  );
 }
 
 const bindingKeys = new WeakMap<Annotation, string>();
@@ -79,8 +81,14 @@ export function bindingKey(annotation: Annotation): string {
 /** A text that is equal for annotations that are alike in every member. */
 export function annotationKey({ type, members }: Annotation): string {
   const keyOf = (value: unknown): string =>
-    isAnnotation(value) ? annotationKey(value) : Array.isArray(value) ? `[${value.map(keyOf).join()}]` : valueKey(value);
-  return `@${identityOf(type)}(${Object.keys(type.memberTypes).map((name) => keyOf(members[name])).join()})`;
+    isAnnotation(value)
+      ? annotationKey(value)
+      : Array.isArray(value)
+        ? `[${value.map(keyOf).join()}]`
+        : valueKey(value);
+  return `@${identityOf(type)}(${Object.keys(type.memberTypes)
+    .map((name) => keyOf(members[name]))
+    .join()})`;
 }
 
 /** Whether two annotations are the same, leaving non-binding members aside. */

@@ -11,7 +11,8 @@ export function unwrapInitialiser(node: Node): Node {
   const [first, second, third, fourth] = node.arguments;
   const count = node.arguments.length;
   // tsc: run(this, initializers, value). esbuild: run(initializers, flags, this, value).
-  if (count === 3 && first!.type === 'ThisExpression' && second!.type === 'Identifier') return unwrapInitialiser(third!);
+  if (count === 3 && first!.type === 'ThisExpression' && second!.type === 'Identifier')
+    return unwrapInitialiser(third!);
   if (count === 4 && second!.type === 'Literal' && third!.type === 'ThisExpression') return unwrapInitialiser(fourth!);
   return node;
 }
@@ -30,10 +31,15 @@ export function typeOfInitialiser(node: Node): TypeRef | undefined {
       return node.object.type === 'Identifier' && node.object.name === 'Number' ? Number : undefined;
     case 'UnaryExpression':
       if (node.operator === '!') return Boolean;
-      return '+-~'.includes(node.operator) ? (typeOfInitialiser(node.argument) === BigInt ? BigInt : Number) : undefined;
+      return '+-~'.includes(node.operator)
+        ? typeOfInitialiser(node.argument) === BigInt
+          ? BigInt
+          : Number
+        : undefined;
     case 'BinaryExpression': {
       const [left, right] = [typeOfInitialiser(node.left), typeOfInitialiser(node.right)];
-      if (node.operator === '+') return left === String || right === String ? String : left === right ? left : undefined;
+      if (node.operator === '+')
+        return left === String || right === String ? String : left === right ? left : undefined;
       if (!NUMERIC_OPERATORS.has(node.operator)) return Boolean;
       return left === BigInt || right === BigInt ? BigInt : (left ?? right) && Number;
     }
@@ -69,7 +75,8 @@ function typeOfObject(node: Extract<Node, { type: 'ObjectExpression' }>): TypeRe
   for (const each of node.properties) {
     if (each.type !== 'Property' || each.computed) continue;
     const type = typeOfInitialiser(each.value);
-    if (type) keys.set(each.key.type === 'Identifier' ? each.key.name : String((each.key as { value: unknown }).value), type);
+    if (type)
+      keys.set(each.key.type === 'Identifier' ? each.key.name : String((each.key as { value: unknown }).value), type);
   }
   return keys.size ? new Token('record', 'Record', [Object], { keys }) : recordOf(Object);
 }

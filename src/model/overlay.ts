@@ -214,14 +214,18 @@ export function emptyOverlay(source: Source): Overlay {
 export function* valuesWithin(value: ValueSpec): Iterable<ValueSpec> {
   yield value;
   if (value.kind === 'list') for (const item of value.items) yield* valuesWithin(item);
-  else if (value.kind === 'map') for (const entry of value.entries) yield* [...valuesWithin(entry.key), ...valuesWithin(entry.value)];
+  else if (value.kind === 'map')
+    for (const entry of value.entries) yield* [...valuesWithin(entry.key), ...valuesWithin(entry.value)];
   else if (value.kind === 'typed' || value.kind === 'combine') yield* valuesWithin(value.value);
   else if (value.kind === 'bean') yield* valuesOfPatch(value.patch);
 }
 
 /** Every value that a patch gives to a field, a parameter or a call, at any depth. */
 export function* valuesOfPatch(patch: PatchSpec): Iterable<ValueSpec> {
-  const slots = [...(patch.parameters ?? []), ...patch.members.flatMap((member) => [member, ...(member.parameters ?? [])])];
+  const slots = [
+    ...(patch.parameters ?? []),
+    ...patch.members.flatMap((member) => [member, ...(member.parameters ?? [])]),
+  ];
   for (const { value } of slots) if (value) yield* valuesWithin(value);
   for (const call of patch.calls) for (const arg of call.args) yield* valuesWithin(arg);
 }

@@ -39,5 +39,7 @@ export function setterName(field: string): string {
 
 /** Whether a function was declared `async`. */
 export function isAsyncFunction(value: unknown): boolean {
-  return typeof value === 'function' && (value as { [Symbol.toStringTag]?: string })[Symbol.toStringTag] === 'AsyncFunction';
+  return (
+    typeof value === 'function' && (value as { [Symbol.toStringTag]?: string })[Symbol.toStringTag] === 'AsyncFunction'
+  );
 }

@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import type * as Acorn from 'acorn';
 import { typeOfInitialiser, unwrapInitialiser } from './initialiser.js';
 import { lineageOf, type Class, type TypeRef } from './types.js';
@@ -34,9 +35,21 @@ export function canReadShapes(): boolean {
   return acorn !== undefined;
 }
 
+/** For callers that cannot wait for the parser. Undefined in a bundle that has not loaded it yet. */
+export function shapeIfReadable(type: Class): Shape | undefined {
+  try {
+    acorn ??= createRequire(import.meta.url)('acorn') as typeof Acorn;
+  } catch {
+    return undefined;
+  }
+  return shapeOf(type);
+}
+
 /** The shape of a class, superclasses included. */
 export function shapeOf(type: Class): Shape {
-  const shapes = lineageOf(type).map((owner) => ownShapes.get(owner) ?? ownShapes.set(owner, readShape(owner)).get(owner)!);
+  const shapes = lineageOf(type).map(
+    (owner) => ownShapes.get(owner) ?? ownShapes.set(owner, readShape(owner)).get(owner)!,
+  );
   if (shapes.length === 1) return shapes[0]!;
   const fields = new Map<string, FieldShape>();
   for (const shape of shapes.toReversed()) {
@@ -79,7 +92,12 @@ function readShape(type: Class): Shape {
     if (node.type === 'FunctionExpression' || node.type === 'FunctionDeclaration' || node.type === 'ClassBody') return;
     if (node.type === 'AssignmentExpression' && node.left.type === 'MemberExpression' && isThis(node.left.object)) {
       const name = keyName(node.left.property, node.left.computed);
-      if (name === undefined && constructing && !/symbol|^k[A-Z]/i.test(source.slice(node.left.property.start, node.left.property.end))) open = true;
+      if (
+        name === undefined &&
+        constructing &&
+        !/symbol|^k[A-Z]/i.test(source.slice(node.left.property.start, node.left.property.end))
+      )
+        open = true;
       record(name, constructing && node.operator === '=' ? node.right : undefined);
     } else if (constructing && node.type === 'CallExpression' && isThis(node.arguments[0])) {
       const [, second, third] = node.arguments;
@@ -87,12 +105,17 @@ function readShape(type: Class): Shape {
       if (callee === 'Object.assign') {
         for (const given of node.arguments.slice(1)) {
           if (given.type !== 'ObjectExpression') open = true;
-          else for (const each of given.properties) {
-            if (each.type === 'Property') record(keyName(each.key, each.computed), each.value);
-            else open = true;
-          }
+          else
+            for (const each of given.properties) {
+              if (each.type === 'Property') record(keyName(each.key, each.computed), each.value);
+              else open = true;
+            }
         }
-      } else if (second?.type === 'Literal' && typeof second.value === 'string' && !/\.(call|apply|bind)$/.test(callee)) {
+      } else if (
+        second?.type === 'Literal' &&
+        typeof second.value === 'string' &&
+        !/\.(call|apply|bind)$/.test(callee)
+      ) {
         // esbuild and Babel define a field with `anyName(this, 'x', init)`, tsc with Object.defineProperty.
         record(second.value, callee.endsWith('.defineProperty') ? describedValue(third) : third);
       }
@@ -101,7 +124,9 @@ function readShape(type: Class): Shape {
   };
 
   const readConstructor = ({ params, body }: Acorn.Function): void => {
-    parameters = params.map((param) => (param.type === 'AssignmentPattern' ? typeOfInitialiser(param.right) : undefined));
+    parameters = params.map((param) =>
+      param.type === 'AssignmentPattern' ? typeOfInitialiser(param.right) : undefined,
+    );
     for (const param of params) collectDefaults(param, defaults);
     search(body, true);
     defaults.clear();

@@ -4,17 +4,7 @@ import { valueKey } from './identity.js';
 export type Class<T = unknown> = abstract new (...args: never[]) => T;
 
 type TokenKind =
-  | 'token'
-  | 'array'
-  | 'set'
-  | 'map'
-  | 'record'
-  | 'enum'
-  | 'instance'
-  | 'event'
-  | 'all'
-  | 'forward'
-  | 'text';
+  'token' | 'array' | 'set' | 'map' | 'record' | 'enum' | 'instance' | 'event' | 'all' | 'forward' | 'text';
 
 interface TokenDetails {
   /** An enum's members, by name. */
@@ -76,7 +66,10 @@ export function isType(value: unknown): value is TypeRef {
 /** Refuses a non-type early, since the usual cause, a circular import, is hard to see later. */
 export function requireType(value: unknown, user: string): TypeRef {
   if (isType(value)) return value;
-  const hint = value === undefined ? ' If the class is declared later or imported in a circle, write forward(() => TheClass).' : '';
+  const hint =
+    value === undefined
+      ? ' If the class is declared later or imported in a circle, write forward(() => TheClass).'
+      : '';
   throw new TypeError(`${user} needs a class or a token, and got ${value === null ? 'null' : typeof value}.${hint}`);
 }
 

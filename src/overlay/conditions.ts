@@ -36,7 +36,10 @@ export function holds(condition: Condition | undefined, circumstances: Circumsta
     case 'expression': {
       const only = (at: number, name: string): never => {
         const hint = didYouMean(name, IMPLICIT_NAMES);
-        throw new ExpressionError(`A condition is judged before any bean exists, and sees only env, props and profiles, not "${name}".${hint}`, at);
+        throw new ExpressionError(
+          `A condition is judged before any bean exists, and sees only env, props and profiles, not "${name}".${hint}`,
+          at,
+        );
       };
       const value = evaluateParts(properties.expand(condition.text, condition.origin).parts, () => ({
         lookUp: (name, at) => implicitValue(name, properties, profiles) ?? only(at, name),
@@ -63,7 +66,9 @@ export function* conditionsWithin(condition: Condition | undefined): Iterable<Co
 
 /** The profiles that an overlay's conditions ask about. */
 export function profilesNamedIn({ entries, scan }: Overlay): string[] {
-  const conditions = [...entries, ...scan.exclude, ...scan.only].flatMap(({ when }) => (when ? [...conditionsWithin(when)] : []));
+  const conditions = [...entries, ...scan.exclude, ...scan.only].flatMap(({ when }) =>
+    when ? [...conditionsWithin(when)] : [],
+  );
   return conditions.flatMap((condition) => {
     if (condition.kind === 'profile') return condition.profiles;
     if (condition.kind !== 'expression') return [];

@@ -85,12 +85,14 @@ class LayerReader {
     for (const [position, item] of (config ?? []).entries()) {
       if (typeof item === 'string') await this.#file(resolvePath(item, root, root), BASE);
       else if (isOverlaySource(item)) await this.#source(item, BASE);
-      else await this.#apply(await readOverlayObject(item, new Source(`config[${position}]`, root), this.#problems), BASE);
+      else
+        await this.#apply(await readOverlayObject(item, new Source(`config[${position}]`, root), this.#problems), BASE);
     }
     const stems = [...this.#stems];
     for (const profile of profiles) {
       for (const stem of stems) {
-        for (const file of this.#named(`${stem}.${profile}`, EXTENSIONS)) await this.#file(file, { kind: 'profile', policy: 'code' });
+        for (const file of this.#named(`${stem}.${profile}`, EXTENSIONS))
+          await this.#file(file, { kind: 'profile', policy: 'code' });
       }
     }
     for (const item of hotfix) {
@@ -99,12 +101,20 @@ class LayerReader {
     }
     const current = new Set(this.#layers.map(({ overlay }) => overlay));
     if (this.#usable) for (const [name, overlay] of this.#cache) if (!current.has(overlay)) this.#cache.delete(name);
-    return { layers: this.#layers, usable: this.#usable, files: this.#files, fileProfiles: new Set(stems.flatMap(profilesBeside)) };
+    return {
+      layers: this.#layers,
+      usable: this.#usable,
+      files: this.#files,
+      fileProfiles: new Set(stems.flatMap(profilesBeside)),
+    };
   }
 
   async #defaults(): Promise<void> {
     for (const folder of DEFAULT_FOLDERS) {
-      for (const [name, extensions] of [['beans', EXTENSIONS], ['seam-beans', ['.xml']]] as const) {
+      for (const [name, extensions] of [
+        ['beans', EXTENSIONS],
+        ['seam-beans', ['.xml']],
+      ] as const) {
         const stem = path.join(this.#settings.root, folder, name);
         for (const file of this.#named(stem, extensions)) await this.#file(file, BASE);
         this.#stems.add(stem);
@@ -118,7 +128,9 @@ class LayerReader {
     const candidates = namesIn(folder).filter((each) => each.startsWith(name));
     return extensions.flatMap((extension) => {
       this.#files.add(stem + extension);
-      return candidates.filter((each) => each.slice(name.length).toLowerCase() === extension).map((each) => path.join(folder, each));
+      return candidates
+        .filter((each) => each.slice(name.length).toLowerCase() === extension)
+        .map((each) => path.join(folder, each));
     });
   }
 
@@ -131,7 +143,8 @@ class LayerReader {
     } catch (error) {
       this.#fail(this.#unreadable(place, error));
     }
-    for (const file of names.map((name) => path.join(place, name))) if (statOf(file)?.isFile()) await this.#file(file, role);
+    for (const file of names.map((name) => path.join(place, name)))
+      if (statOf(file)?.isFile()) await this.#file(file, role);
   }
 
   async #source(source: OverlaySource, role: Role): Promise<void> {
@@ -139,9 +152,12 @@ class LayerReader {
     try {
       documents = [...(await source.read())].sort((a, b) => (a.name < b.name ? -1 : 1));
     } catch (error) {
-      return this.#fail(fault('SOURCE_FAILED', `The source ${source.name} cannot be read: ${messageOf(error)}`, undefined, error));
+      return this.#fail(
+        fault('SOURCE_FAILED', `The source ${source.name} cannot be read: ${messageOf(error)}`, undefined, error),
+      );
     }
-    for (const { name, content } of documents) await this.#text(`${source.name}/${name}`, this.#settings.root, content, role);
+    for (const { name, content } of documents)
+      await this.#text(`${source.name}/${name}`, this.#settings.root, content, role);
   }
 
   async #file(file: string, role: Role, origin?: Origin): Promise<void> {
@@ -149,8 +165,16 @@ class LayerReader {
     const [name, real] = [displayPath(file, root), realPath(file)];
     this.#files.add(file);
     if (this.#importing.includes(real)) {
-      const ring = [...this.#importing.slice(this.#importing.indexOf(real)), real].map((each) => displayPath(each, realPath(root)));
-      return this.#fail(fault('IMPORT_CYCLE', `These files import each other in a cycle: ${ring.join(' -> ')}. Remove one of the imports.`, origin));
+      const ring = [...this.#importing.slice(this.#importing.indexOf(real)), real].map((each) =>
+        displayPath(each, realPath(root)),
+      );
+      return this.#fail(
+        fault(
+          'IMPORT_CYCLE',
+          `These files import each other in a cycle: ${ring.join(' -> ')}. Remove one of the imports.`,
+          origin,
+        ),
+      );
     }
     if (this.#applied.has(real)) return;
     if (this.#importing.length >= LIMITS.depth) return this.#fail(fault('LIMIT', TOO_DEEP, origin));

@@ -35,7 +35,8 @@ export function parseNamespace(uri: string, origin: Origin): Namespace {
   if (items) return scheme === 'java' ? { kind: 'packages', packages: items } : { kind: 'modules', specifiers: items };
   const repaired = uri.replace(/^\w*:?(?:(mod\w*)|ja\w*):/i, (_, module) => (module ? 'urn:module:' : 'urn:java:'));
   const hint = didYouMean(uri, ['urn:app', ...BUILT_IN_URIS, repaired]);
-  const choices = 'Write urn:java:ee for the built-in elements, and urn:app, urn:module:<specifiers> or urn:java:<packages> for your own.';
+  const choices =
+    'Write urn:java:ee for the built-in elements, and urn:app, urn:module:<specifiers> or urn:java:<packages> for your own.';
   throw fault('SCHEMA', `${quote(uri)} is not a namespace that Topstitch knows.${hint} ${choices}`, origin);
 }
 
@@ -45,18 +46,30 @@ export function parseName(written: string, origin: Origin, prefixes: Prefixes): 
   const hash = text.lastIndexOf('#');
   const name = (local: string, namespace: Namespace): Name => {
     if (local) return { local, namespace, origin };
-    throw fault('SCHEMA', `${text ? `${quote(text)} lacks a name at its end` : 'A name is missing here'}. Write one as Mailer or ./mail.js#Mailer.`, origin);
+    throw fault(
+      'SCHEMA',
+      `${text ? `${quote(text)} lacks a name at its end` : 'A name is missing here'}. Write one as Mailer or ./mail.js#Mailer.`,
+      origin,
+    );
   };
   if (hash > 0) return name(text.slice(hash + 1).trim(), { kind: 'modules', specifiers: [text.slice(0, hash).trim()] });
   if (/[\\/]/.test(text) || text.startsWith('node:')) {
-    throw fault('UNKNOWN_TYPE', `${quote(text)} is a module. Name one of its exports: ${text}#Name, or ${text}#default.`, origin);
+    throw fault(
+      'UNKNOWN_TYPE',
+      `${quote(text)} is a module. Name one of its exports: ${text}#Name, or ${text}#default.`,
+      origin,
+    );
   }
   const colon = text.indexOf(':');
   if (colon > 0) {
     const prefix = text.slice(0, colon);
     const namespace = prefixes.get(prefix);
     if (namespace) return name(text.slice(colon + 1).trim(), namespace);
-    throw fault('UNKNOWN_TYPE', `The prefix ${quote(prefix)} is not declared as a namespace.${didYouMean(prefix, prefixes.keys())}`, origin);
+    throw fault(
+      'UNKNOWN_TYPE',
+      `The prefix ${quote(prefix)} is not declared as a namespace.${didYouMean(prefix, prefixes.keys())}`,
+      origin,
+    );
   }
   const dot = text.lastIndexOf('.');
   return dot > 0 ? name(text.slice(dot + 1), { kind: 'packages', packages: [text.slice(0, dot)] }) : name(text, APP);
@@ -94,7 +107,11 @@ export function parseType(written: string, origin: Origin, prefixes: Prefixes, d
   if (kind === 'record' && args.length === 2 && args[0]!.trim() === 'string') args.shift();
   if (kind && text.endsWith('>') && args.length === count) return { kind, args: args.map(inner) };
   const forms = 'Write T[], Set<T>, Map<K,V>, Record<V>, Instance<T>, Event<T> or All<T>.';
-  throw fault('UNKNOWN_TYPE', `${quote(text)} is not a type.${kind ? '' : didYouMean(head, GENERICS.keys())} ${forms}`, origin);
+  throw fault(
+    'UNKNOWN_TYPE',
+    `${quote(text)} is not a type.${kind ? '' : didYouMean(head, GENERICS.keys())} ${forms}`,
+    origin,
+  );
 }
 
 function splitArguments(text: string): string[] {
@@ -113,5 +130,7 @@ export function typeText(type: TypeSpec, show: (name: Name) => string = nameText
   if (type.kind === 'named') return show(type.name);
   if (type.kind === 'among-annotations') return 'Object';
   const args = type.args.map((arg) => typeText(arg, show));
-  return type.kind === 'array' ? `${args[0]}[]` : `${type.kind[0]!.toUpperCase()}${type.kind.slice(1)}<${args.join(',')}>`;
+  return type.kind === 'array'
+    ? `${args[0]}[]`
+    : `${type.kind[0]!.toUpperCase()}${type.kind.slice(1)}<${args.join(',')}>`;
 }

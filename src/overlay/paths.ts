@@ -29,7 +29,9 @@ export function statOf(file: string): Stats | undefined {
     return statSync(file, { throwIfNoEntry: false });
   } catch (error) {
     // A path that we may not look at is not a missing one: reading it will say so.
-    return (error as NodeJS.ErrnoException).code === 'EACCES' ? ({ isFile: () => true, isDirectory: () => false, size: 0 } as Stats) : undefined;
+    return (error as NodeJS.ErrnoException).code === 'EACCES'
+      ? ({ isFile: () => true, isDirectory: () => false, size: 0 } as Stats)
+      : undefined;
   }
 }
 

@@ -16,7 +16,10 @@ type Breach = readonly [what: string, origin: Origin];
 
 /** The message for something that a policy does not allow. */
 export function forbidden(what: string, policy: HotfixPolicy): string {
-  const allows = policy === 'values' ? 'only literal values for fields' : 'only names that are known already, with no new module, import or file()';
+  const allows =
+    policy === 'values'
+      ? 'only literal values for fields'
+      : 'only names that are known already, with no new module, import or file()';
   return `This hot-fix ${what}, and the hotfixPolicy "${policy}" allows ${allows}. Deploy the change, or widen the policy.`;
 }
 
@@ -70,7 +73,13 @@ function* beyondValues(overlay: Overlay): Iterable<Breach> {
       yield ['changes more than fields', origin];
     } else {
       for (const member of members) {
-        if (member.kind === 'method' || !member.value || member.create || member.annotations.length || member.without.length) {
+        if (
+          member.kind === 'method' ||
+          !member.value ||
+          member.create ||
+          member.annotations.length ||
+          member.without.length
+        ) {
           yield [`changes more of "${member.name}" than its value`, member.origin];
         }
       }

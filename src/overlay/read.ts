@@ -26,10 +26,13 @@ export function tooLarge(name: string): ContainerError {
 export function toSource(name: string, directory: string, content: string | Uint8Array): Source {
   const format = formatOf(name);
   if (!format) {
-    throw fault('SYNTAX', 'The extension tells the format: name this file .yaml, .yml, .xml or .json.', { source: new Source(name, directory) });
+    throw fault('SYNTAX', 'The extension tells the format: name this file .yaml, .yml, .xml or .json.', {
+      source: new Source(name, directory),
+    });
   }
   if (content.length >= LIMITS.fileBytes) throw tooLarge(name);
-  const { text, failure } = typeof content === 'string' ? { text: content, failure: undefined } : decodeText(content, format === 'xml');
+  const { text, failure } =
+    typeof content === 'string' ? { text: content, failure: undefined } : decodeText(content, format === 'xml');
   const normal = (part: string): string => part.replace(/^\ufeff+/, '').replace(/\r\n?/g, '\n');
   const source = new Source(name, directory, normal(text));
   if (failure) throw fault('ENCODING', failure.message, source.at(normal(text.slice(0, failure.offset)).length));
@@ -44,15 +47,24 @@ export async function readOverlay(source: Source, problems: Problems): Promise<O
     return problems.attempt(() => readXml(source, problems));
   }
   const { toOverlay } = await import('./data/to-overlay.js');
-  const read = format === 'json' ? (await import('./data/read-json.js')).readJson : (await import('./data/read-yaml.js')).readYaml;
+  const read =
+    format === 'json' ? (await import('./data/read-json.js')).readJson : (await import('./data/read-yaml.js')).readYaml;
   return problems.attempt(() => {
-    if (/^\s*<[?!\w]/.test(source.text!.slice(0, 1000))) throw fault('SYNTAX', 'This is XML. Give the file the extension .xml.', source.at(0));
+    if (/^\s*<[?!\w]/.test(source.text!.slice(0, 1000)))
+      throw fault('SYNTAX', 'This is XML. Give the file the extension .xml.', source.at(0));
     return toOverlay(read(source), source, problems);
   });
 }
 
 /** Reads an overlay object. */
-export async function readOverlayObject(object: unknown, source: Source, problems: Problems): Promise<Overlay | undefined> {
-  const [{ toOverlay }, { readObject }] = await Promise.all([import('./data/to-overlay.js'), import('./data/read-object.js')]);
+export async function readOverlayObject(
+  object: unknown,
+  source: Source,
+  problems: Problems,
+): Promise<Overlay | undefined> {
+  const [{ toOverlay }, { readObject }] = await Promise.all([
+    import('./data/to-overlay.js'),
+    import('./data/read-object.js'),
+  ]);
   return problems.attempt(() => toOverlay(readObject(object, source), source, problems));
 }

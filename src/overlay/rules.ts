@@ -53,7 +53,11 @@ export function isRoleName(name: string): boolean {
 export function roleFrom(name: Name, annotations: readonly AnnotationSpec[]): RoleSpec {
   const roles = annotations.filter((annotation) => ROLES.has(annotation.name.local));
   if (roles.length !== 1) {
-    throw fault('SCHEMA', `Say which one of Qualifier, InterceptorBinding and Stereotype ${name.local} is.`, name.origin);
+    throw fault(
+      'SCHEMA',
+      `Say which one of Qualifier, InterceptorBinding and Stereotype ${name.local} is.`,
+      name.origin,
+    );
   }
   return { name, role: ROLES.get(roles[0]!.name.local)!, meta: annotations.filter((each) => each !== roles[0]) };
 }

@@ -22,7 +22,9 @@ export function excerptAt(source: Source, offset: number, length: number, secret
   const hidden = new Uint8Array(content.length);
   const before = text.slice(Math.max(0, start - LOOK_BACK), start);
   const guessed = /^\s*</.test(text.slice(0, 1000)) ? xmlSecrets : dataSecrets;
-  const known = secrets.placesIn(source).map(({ offset = 0, length = 0 }): Span => [offset - start, offset + length - start]);
+  const known = secrets
+    .placesIn(source)
+    .map(({ offset = 0, length = 0 }): Span => [offset - start, offset + length - start]);
   for (const [from, to] of [...known, ...valueSecrets(content, secrets), ...guessed(content, before, secrets)]) {
     if (to > 0) hidden.fill(1, Math.max(from, content.search(/\S/)), to);
   }
@@ -78,7 +80,9 @@ const ATTRIBUTE = /(?<![\w.-])([\w.-]+)\s*=\s*("[^"]*"?(?:[^\s/>]*")?|'[^']*'?|[
 /** In XML: secret attributes, and all text inside an element that is named as a secret or keyed by one. */
 function* xmlSecrets(line: string, before: string, secrets: Secrets): Iterable<Span> {
   const namesSecret = (attributes: string): boolean =>
-    [...attributes.matchAll(ATTRIBUTE)].some(([, name, value]) => /^(name|key)$/.test(name!) && secrets.coversName(value!));
+    [...attributes.matchAll(ATTRIBUTE)].some(
+      ([, name, value]) => /^(name|key)$/.test(name!) && secrets.coversName(value!),
+    );
   for (const match of line.matchAll(ATTRIBUTE)) {
     const [whole, name, value] = match;
     const secret = name === 'value' ? namesSecret(line) : name !== 'key' && secrets.coversName(name!);
@@ -93,7 +97,8 @@ function* xmlSecrets(line: string, before: string, secrets: Secrets): Iterable<S
     if (open.includes(true)) yield [from - before.length, tag.index - before.length];
     if (closing) open.pop();
     else if (!attributes!.endsWith('/')) open.push((!isKey && secrets.coversName(name!)) || namesSecret(attributes!));
-    if (closing && isKey && open.length && secrets.coversName(text.slice(from, tag.index))) open[open.length - 1] = true;
+    if (closing && isKey && open.length && secrets.coversName(text.slice(from, tag.index)))
+      open[open.length - 1] = true;
     from = tag.index + whole.length;
   }
   if (open.includes(true)) yield [from - before.length, line.length];

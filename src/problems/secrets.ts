@@ -4,7 +4,8 @@ import type { Origin, Source } from './origin.js';
 export const MASK = '***';
 
 const SECRET_PART = /pass(word|wd|phrase)|secret|token|credential|(api|access|private|signing)key|authorization/i;
-const SECRET_WORD = /(?:^|[^A-Za-z])(?:keys?|pwd|pass)(?![a-z])|(?:Keys?|Pwd|Pass)(?![a-z])|(?<![A-Z])(?:KEYS?|PWD|PASS)(?![A-Z])/;
+const SECRET_WORD =
+  /(?:^|[^A-Za-z])(?:keys?|pwd|pass)(?![a-z])|(?:Keys?|Pwd|Pass)(?![a-z])|(?<![A-Z])(?:KEYS?|PWD|PASS)(?![A-Z])/;
 
 /** Finds the password of a URL, and of a `password=` in a connection string. Group 1 is what comes before it. */
 export const EMBEDDED_PASSWORD =

@@ -7,7 +7,12 @@ import { readBigInt, readBoolean, readDate, readDuration, readInteger, readNumbe
 /** How a type holds other values. An element type of `Object` means that it is unknown. */
 export type Collection =
   | { readonly as: 'array' | 'set'; readonly element: TypeRef }
-  | { readonly as: 'map' | 'record'; readonly key: TypeRef; readonly element: TypeRef; readonly keys?: ReadonlyMap<string, TypeRef> | undefined };
+  | {
+      readonly as: 'map' | 'record';
+      readonly key: TypeRef;
+      readonly element: TypeRef;
+      readonly keys?: ReadonlyMap<string, TypeRef> | undefined;
+    };
 
 const BARE_COLLECTIONS = new Map<unknown, Collection>([
   [Array, { as: 'array', element: Object }],
@@ -90,7 +95,11 @@ export function convertValue(value: unknown, type: TypeRef | undefined): unknown
   const collection = collectionOf(type);
   if (typeof value === 'number' || typeof value === 'bigint' || typeof value === 'boolean') {
     const fits = typeof value === 'number' && (type === Number || type === DurationType);
-    return fits ? value : type === Date && typeof value === 'number' ? new Date(value) : convertText(String(value), type);
+    return fits
+      ? value
+      : type === Date && typeof value === 'number'
+        ? new Date(value)
+        : convertText(String(value), type);
   }
   if (collection?.as === 'array' || collection?.as === 'set') {
     if (!Array.isArray(value) && !(value instanceof Set)) return value;
@@ -98,10 +107,12 @@ export function convertValue(value: unknown, type: TypeRef | undefined): unknown
     return collection.as === 'set' ? new Set(items) : items;
   }
   if ((collection?.as === 'map' || collection?.as === 'record') && (value instanceof Map || isPlainObject(value))) {
-    const entries = (value instanceof Map ? [...value] : Object.entries(value)).map(([key, item]): [unknown, unknown] => [
-      typeof key === 'string' ? convertText(key, collection.key) : key,
-      convertValue(item, collection.keys?.get(key as string) ?? collection.element),
-    ]);
+    const entries = (value instanceof Map ? [...value] : Object.entries(value)).map(
+      ([key, item]): [unknown, unknown] => [
+        typeof key === 'string' ? convertText(key, collection.key) : key,
+        convertValue(item, collection.keys?.get(key as string) ?? collection.element),
+      ],
+    );
     return collection.as === 'map' ? new Map(entries) : Object.fromEntries(entries);
   }
   return value;

@@ -20,7 +20,8 @@ export function decodeText(bytes: Uint8Array, isXml: boolean): Decoded {
   if (mark.startsWith('fffe')) return decodeAs(buffer, 'utf-16le');
   if (mark.startsWith('feff')) return decodeAs(buffer, 'utf-16be');
   if (buffer.subarray(0, 64).includes(0)) {
-    if (isXml && (mark === '3c003f00' || mark === '003c003f')) return decodeAs(buffer, mark.startsWith('3c') ? 'utf-16le' : 'utf-16be');
+    if (isXml && (mark === '3c003f00' || mark === '003c003f'))
+      return decodeAs(buffer, mark.startsWith('3c') ? 'utf-16le' : 'utf-16be');
     return refuse(`This file has zero bytes in it: it is UTF-16 with no byte-order mark, or not text. ${SAVE_AS_UTF8}`);
   }
 
@@ -37,7 +38,9 @@ export function decodeText(bytes: Uint8Array, isXml: boolean): Decoded {
   }
   if (encoding !== 'windows-1252') return decodeAs(buffer, encoding);
 
-  const text = buffer.toString('latin1').replace(/[\u0080-\u009f]/g, (char) => WINDOWS_1252[char.charCodeAt(0) - 0x80]!);
+  const text = buffer
+    .toString('latin1')
+    .replace(/[\u0080-\u009f]/g, (char) => WINDOWS_1252[char.charCodeAt(0) - 0x80]!);
   const offset = isUtf8(buffer) ? buffer.findIndex((byte) => byte > 0x7f) : -1;
   if (offset === -1) return { text };
   const message = `This file declares ${declared}, and its bytes are UTF-8, so its accents would be garbled. Declare encoding="UTF-8".`;

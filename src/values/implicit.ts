@@ -17,7 +17,8 @@ export function implicitValue(name: string, properties: Properties, profiles: re
   if (name === 'env') return { ...properties.env };
   if (name === 'profiles') return [...profiles];
   if (name !== 'props') return undefined;
-  const get = (_: object, key: string | symbol): string | undefined => (typeof key === 'string' ? properties.get(key) : undefined);
+  const get = (_: object, key: string | symbol): string | undefined =>
+    typeof key === 'string' ? properties.get(key) : undefined;
   return new Proxy(
     {},
     {
@@ -41,7 +42,11 @@ export function readValueFile(path: string, written: string, origin: Origin | un
     if (stats.size < LIMITS.fileBytes) bytes = readFileSync(path);
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
-    throw fault('FILE_NOT_FOUND', `file('${written}') ${code === 'ENOENT' ? 'does not exist' : `cannot be read (${code})`}.`, origin);
+    throw fault(
+      'FILE_NOT_FOUND',
+      `file('${written}') ${code === 'ENOENT' ? 'does not exist' : `cannot be read (${code})`}.`,
+      origin,
+    );
   }
   if (!bytes) throw fault('LIMIT', `file('${written}') has 32 MiB or more, which is too large for a value.`, origin);
   const { text, failure } = decodeText(bytes, false);

@@ -80,7 +80,8 @@ export class Properties {
       for (const use of filled.uses) uses.set(use.name, use);
       for (const piece of filled.parts) {
         size += typeof piece === 'string' ? piece.length : LIMITS.expressionLength;
-        if (size > MOST_CHARACTERS && isPlaceholder) throw fault('LIMIT', 'These placeholders expand to more than 32 MiB.', part.origin);
+        if (size > MOST_CHARACTERS && isPlaceholder)
+          throw fault('LIMIT', 'These placeholders expand to more than 32 MiB.', part.origin);
         if (typeof piece === 'string' && typeof parts.at(-1) === 'string') parts.push((parts.pop() as string) + piece);
         else parts.push(piece);
       }
@@ -125,7 +126,11 @@ export class Properties {
     if (known) return known;
     if (this.#expanding.includes(name)) {
       const ring = [...this.#expanding.slice(this.#expanding.indexOf(name)), name].join(' -> ');
-      throw fault('EXPRESSION', `These properties are defined by each other: ${ring}. Give one of them a plain value.`, asker);
+      throw fault(
+        'EXPRESSION',
+        `These properties are defined by each other: ${ring}. Give one of them a plain value.`,
+        asker,
+      );
     }
     if (this.#expanding.length > LIMITS.depth) throw fault('LIMIT', TOO_DEEP, asker);
     this.#expanding.push(name);
@@ -149,5 +154,9 @@ function variableName(name: string): string {
 
 function plainText({ parts }: Expansion, origin: Origin): string {
   if (parts.every((part) => typeof part === 'string')) return parts.join('');
-  throw fault('EXPRESSION', 'An expression cannot stand here, since this is needed before any bean exists. Use a ${placeholder}.', origin);
+  throw fault(
+    'EXPRESSION',
+    'An expression cannot stand here, since this is needed before any bean exists. Use a ${placeholder}.',
+    origin,
+  );
 }

@@ -12,7 +12,11 @@ export type Recipe<P> =
   /** A date, URL or regular expression: mutable, so each instance reads its own from the text. */
   | { readonly kind: 'fresh'; readonly text: string; readonly type: TypeRef; readonly secret?: boolean }
   | { readonly kind: 'list'; readonly as: 'array' | 'set'; readonly items: readonly Recipe<P>[] }
-  | { readonly kind: 'map'; readonly as: 'map' | 'record'; readonly entries: readonly (readonly [Recipe<P>, Recipe<P>])[] }
+  | {
+      readonly kind: 'map';
+      readonly as: 'map' | 'record';
+      readonly entries: readonly (readonly [Recipe<P>, Recipe<P>])[];
+    }
   /** With no `base`, it starts from the value that is there: the class's own, or the enclosing map's. */
   | {
       readonly kind: 'combine';
@@ -51,7 +55,11 @@ export function isLiteral<P>(recipe: Recipe<P>): boolean {
 }
 
 /** The recipe with each injection turned into something else. `visit` hears of each template. */
-export function mapRecipe<A, B>(recipe: Recipe<A>, turn: (point: A) => B, visit: (template: TemplateRecipe) => void): Recipe<B> {
+export function mapRecipe<A, B>(
+  recipe: Recipe<A>,
+  turn: (point: A) => B,
+  visit: (template: TemplateRecipe) => void,
+): Recipe<B> {
   const inner = (part: Recipe<A>): Recipe<B> => mapRecipe(part, turn, visit);
   switch (recipe.kind) {
     case 'inject':

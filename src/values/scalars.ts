@@ -32,14 +32,17 @@ export function readNumber(text: string): number {
   }
   if (!looksLikeNumber(text)) {
     if (/^[+-]?\d[\d.]*[,' _\u00a0\u202f][\d,.' _\u00a0\u202f]*\d$/.test(text.slice(0, 100))) {
-      throw new Unreadable('could be read two ways. Write the number with no separators, and with a point before any fraction.');
+      throw new Unreadable(
+        'could be read two ways. Write the number with no separators, and with a point before any fraction.',
+      );
     }
     throw new Unreadable('is not a number.');
   }
   const value = Number(text);
-  const isExact = OTHER_BASE.test(text) || /^[+-]?\d+$/.test(text)
-    ? Number.isFinite(value) && BigInt(value) === BigInt(text)
-    : Number.isFinite(value) && significand(text) === significand(String(value));
+  const isExact =
+    OTHER_BASE.test(text) || /^[+-]?\d+$/.test(text)
+      ? Number.isFinite(value) && BigInt(value) === BigInt(text)
+      : Number.isFinite(value) && significand(text) === significand(String(value));
   if (!isExact) throw new Unreadable('would lose digits as a number. Use a bigint or a string.');
   return value;
 }

@@ -57,7 +57,8 @@ export function parseTemplate(text: string, origin: Origin): TemplatePart[] {
     const isForeign = hasFallback && text[at + 1] !== '-';
     const fallbackStart = (at += hasFallback ? (isForeign ? 1 : 2) : 0);
     const fallback = hasFallback ? parts(depth, '}') : undefined;
-    if (text[at++] !== '}') throw fault('EXPRESSION', 'This ${ has no closing }. For the plain text "${", write \\${.', here());
+    if (text[at++] !== '}')
+      throw fault('EXPRESSION', 'This ${ has no closing }. For the plain text "${", write \\${.', here());
     if (isForeign) {
       const right = `${text.slice(start, fallbackStart)}-${text.slice(fallbackStart, at).replace(/^[=?+]/, '')}`;
       throw fault('EXPRESSION', `A placeholder's default follows ":-". Write ${right}.`, here());
@@ -80,13 +81,14 @@ export function parseTemplate(text: string, origin: Origin): TemplatePart[] {
     }
   };
 
-  const opensAt = (offset: number): boolean => text[offset + 1] === '{' && (text[offset] === '$' || text[offset] === '#');
+  const opensAt = (offset: number): boolean =>
+    text[offset + 1] === '{' && (text[offset] === '$' || text[offset] === '#');
 
   const parts = (depth: number, until: string): TemplatePart[] => {
     const found: TemplatePart[] = [];
     let plain = '';
     // Braces pair up inside a default, so that `${OPTIONS:-{}}` is whole.
-    for (let braces = 0; at < text.length && (braces > 0 || !until.includes(text[at]!)); ) {
+    for (let braces = 0; at < text.length && (braces > 0 || !until.includes(text[at]!));) {
       if (text[at] === '\\') {
         let end = at;
         while (text[end] === '\\') end++;

@@ -17,13 +17,18 @@ export function checkSchema(root: DataNode, problems: Problems): ReadonlySet<num
   const index = new Map<DataMap, Map<string, DataEntry>>();
   const entryOf = (node: DataNode, key: string): DataEntry | undefined => {
     if (node.kind !== 'map') return undefined;
-    return (index.get(node) ?? index.set(node, new Map(node.entries.map((each) => [each.key.text, each]))).get(node)!).get(key);
+    return (
+      index.get(node) ?? index.set(node, new Map(node.entries.map((each) => [each.key.text, each]))).get(node)!
+    ).get(key);
   };
 
   let confined = true;
   for (const error of validate.errors!) {
     if (error.keyword === 'if') continue; // It only says that one of the others happened.
-    const path = error.instancePath.split('/').slice(1).map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'));
+    const path = error.instancePath
+      .split('/')
+      .slice(1)
+      .map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'));
     let node = root;
     let subject = 'An overlay';
     for (const step of path) {
@@ -78,7 +83,9 @@ function explain({ keyword, params, parentSchema }: ErrorObject, node: DataNode,
           : types.includes('string')
             ? 'a single piece of text'
             : 'true or false';
-      const found = isNull(node) ? 'empty' : { list: 'a list', map: 'a mapping', scalar: 'text', constant: 'an object' }[node.kind];
+      const found = isNull(node)
+        ? 'empty'
+        : { list: 'a list', map: 'a mapping', scalar: 'text', constant: 'an object' }[node.kind];
       return `${subject} must be ${wanted}, and this is ${found}.`;
     }
     case 'enum': {

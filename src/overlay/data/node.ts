@@ -24,7 +24,12 @@ export interface DataEntry {
 /** An unquoted scalar. It has a type of its own only where that type gives its text back. */
 export function bareScalar(text: string, origin: Origin): ScalarSpec {
   const isNumber = /^-?\d/.test(text) && String(Number(text)) === text;
-  return { kind: 'scalar', text, natural: isNumber ? 'number' : text === 'true' || text === 'false' ? 'boolean' : 'unknown', origin };
+  return {
+    kind: 'scalar',
+    text,
+    natural: isNumber ? 'number' : text === 'true' || text === 'false' ? 'boolean' : 'unknown',
+    origin,
+  };
 }
 
 export function isNull(node: DataNode): boolean {
@@ -53,8 +58,14 @@ export function requireUniqueKeys(entries: readonly DataEntry[]): void {
     const first = seen.get(key.text);
     if (first) {
       const { line } = first.source!.position(first.offset!);
-      const hint = /^(add|modify|replace|remove|produce)$/.test(key.text) ? ' Each entry starts with a dash of its own.' : '';
-      throw fault('SYNTAX', `The key ${quote(key.text)} is repeated: it is on line ${line} already. Keep one of them.${hint}`, key.origin);
+      const hint = /^(add|modify|replace|remove|produce)$/.test(key.text)
+        ? ' Each entry starts with a dash of its own.'
+        : '';
+      throw fault(
+        'SYNTAX',
+        `The key ${quote(key.text)} is repeated: it is on line ${line} already. Keep one of them.${hint}`,
+        key.origin,
+      );
     }
     seen.set(key.text, key.origin);
   }

@@ -98,6 +98,7 @@ export function readJson(source: Source): DataNode | undefined {
 
   if (peek() === undefined) return undefined;
   const root = value(0);
-  if (peek() !== undefined) throw wrong('The JSON value has ended, and there is more after it. Check the brackets above.');
+  if (peek() !== undefined)
+    throw wrong('The JSON value has ended, and there is more after it. Check the brackets above.');
   return root;
 }

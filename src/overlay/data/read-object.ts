@@ -14,7 +14,8 @@ export function readObject(root: unknown, source: Source): DataNode {
     if (typeof value === 'string') return { kind: 'scalar', text: value, natural: 'text', origin };
     if (typeof value === 'boolean') return { kind: 'scalar', text: String(value), natural: 'boolean', origin };
     if (Number.isFinite(value)) return { kind: 'scalar', text: String(value), natural: 'number', origin };
-    if (Array.isArray(value)) return { kind: 'list', items: Array.from(value, (item, i) => read(item, `${label}[${i}]`, depth + 1)), origin };
+    if (Array.isArray(value))
+      return { kind: 'list', items: Array.from(value, (item, i) => read(item, `${label}[${i}]`, depth + 1)), origin };
     if (!isPlainObject(value)) return { kind: 'constant', value, origin };
     const entries = Object.entries(value)
       .filter(([, item]) => item !== undefined)

@@ -1,4 +1,16 @@
-import { Composer, CST, isAlias, isMap, isScalar, Lexer, Parser, type Document, type ParsedNode, type Scalar, type YAMLMap } from 'yaml';
+import {
+  Composer,
+  CST,
+  isAlias,
+  isMap,
+  isScalar,
+  Lexer,
+  Parser,
+  type Document,
+  type ParsedNode,
+  type Scalar,
+  type YAMLMap,
+} from 'yaml';
 import { fault } from '../../problems/errors.js';
 import { LIMITS, TOO_DEEP, TOO_MANY_NODES } from '../../problems/limits.js';
 import type { Origin, Source } from '../../problems/origin.js';
@@ -17,7 +29,8 @@ export function readYaml(source: Source): DataNode | undefined {
   if (error) throw yamlFault(error, source);
   const [first, second] = documents.filter(hasContent);
   if (second) {
-    const message = 'A file holds one overlay, and this is a second YAML document. Join the two, or give it a file of its own.';
+    const message =
+      'A file holds one overlay, and this is a second YAML document. Join the two, or give it a file of its own.';
     throw fault('SYNTAX', message, source.at(second.range[0], 3));
   }
   return first && new YamlReader(source).read(first.contents!, 0);
@@ -68,13 +81,18 @@ class YamlReader {
     if (isAlias(node)) return this.#alias(node.source, origin, depth);
     if (node.tag && !CORE_TAG.test(node.tag)) {
       const at = this.#source.text!.lastIndexOf('!', node.range[0] - 1);
-      const message = 'YAML takes a value that starts with ! for a tag. Put it in quotes; to negate a condition, write { not: … }.';
+      const message =
+        'YAML takes a value that starts with ! for a tag. Put it in quotes; to negate a condition, write { not: … }.';
       throw fault('SYNTAX', message, this.#source.at(at));
     }
     if (!node.anchor) return this.#content(node, origin, depth);
 
     if (isScalar(node) && node.source === '' && node.type === 'PLAIN') {
-      throw fault('SYNTAX', 'YAML takes a value that starts with & for an anchor. Put it in quotes.', this.#source.at(node.range[0]));
+      throw fault(
+        'SYNTAX',
+        'YAML takes a value that starts with & for an anchor. Put it in quotes.',
+        this.#source.at(node.range[0]),
+      );
     }
     const [nodes, deepest] = [this.#nodes, this.#deepest];
     this.#anchors.set(node.anchor, undefined);
@@ -117,13 +135,20 @@ class YamlReader {
       const read = this.read(pair.key, depth);
       const key = isScalar(pair.key) && isNull(read) ? bareScalar(pair.key.source, read.origin) : read;
       if (key.kind !== 'scalar' || (!key.text && key.natural !== 'text')) {
-        throw fault('SYNTAX', 'A key must be a piece of text. If this is a value with braces or a colon in it, put it in quotes.', key.origin ?? origin);
+        throw fault(
+          'SYNTAX',
+          'A key must be a piece of text. If this is a value with braces or a colon in it, put it in quotes.',
+          key.origin ?? origin,
+        );
       }
-      const value: DataNode = pair.value ? this.read(pair.value, depth) : { kind: 'constant', value: null, origin: key.origin };
+      const value: DataNode = pair.value
+        ? this.read(pair.value, depth)
+        : { kind: 'constant', value: null, origin: key.origin };
       if (key.text !== '<<' || key.natural === 'text') own.push({ key, value });
       else {
         const maps = value.kind === 'list' ? value.items : [value];
-        if (maps.some(({ kind }) => kind !== 'map')) throw fault('SYNTAX', '<< merges a mapping, or a list of them: <<: *name.', key.origin);
+        if (maps.some(({ kind }) => kind !== 'map'))
+          throw fault('SYNTAX', '<< merges a mapping, or a list of them: <<: *name.', key.origin);
         merged.push(...maps);
       }
     }
@@ -131,7 +156,8 @@ class YamlReader {
     if (!merged.length) return own;
     const entries = new Map<string, DataEntry>();
     for (const other of merged) {
-      if (other.kind === 'map') for (const entry of other.entries) if (!entries.has(entry.key.text)) entries.set(entry.key.text, entry);
+      if (other.kind === 'map')
+        for (const entry of other.entries) if (!entries.has(entry.key.text)) entries.set(entry.key.text, entry);
     }
     for (const entry of own) entries.set(entry.key.text, entry);
     return [...entries.values()];

@@ -26,7 +26,9 @@ export function toOverlay(root: DataNode | undefined, source: Source, problems: 
   const faulty = checkSchema(root, problems);
   if (!faulty) return undefined;
 
-  const namespaces = new Map(entriesOf(valueAt(root, 'namespaces')).map(({ key, value }) => [key.text, toNamespace(value)]));
+  const namespaces = new Map(
+    entriesOf(valueAt(root, 'namespaces')).map(({ key, value }) => [key.text, toNamespace(value)]),
+  );
   const scan = valueAt(root, 'scan');
   const mode = valueAt(scan, 'mode');
   const entries: Entry[] = [];
@@ -72,7 +74,8 @@ function toProperties(node: DataNode | undefined, prefix: string, into: Map<stri
   for (const { key, value } of entriesOf(node)) {
     const name = prefix + key.text.trim();
     if (value.kind === 'map') toProperties(value, `${name}.`, into);
-    else if (into.has(name)) throw fault('SYNTAX', `The property "${name}" is given twice. Keep one of them.`, key.origin);
+    else if (into.has(name))
+      throw fault('SYNTAX', `The property "${name}" is given twice. Keep one of them.`, key.origin);
     else if (value.kind === 'scalar') into.set(name, value);
     else into.set(name, isNull(value) ? { text: '', origin: toValue(value, new Map()).origin } : toWord(value));
   }
@@ -89,19 +92,23 @@ function toCondition(node: DataNode): Condition {
   if (node.kind !== 'map') return { kind: 'expression', ...toWord(node) };
   const conditions = node.entries.flatMap(({ key, value }): Condition[] => {
     if (key.text === 'not') return [{ kind: 'not', condition: toCondition(value) }];
-    if (key.text === 'profile') return [{ kind: 'profile', profiles: oneOrMany(value).flatMap((text) => text.split(/\s*,\s*/)) }];
+    if (key.text === 'profile')
+      return [{ kind: 'profile', profiles: oneOrMany(value).flatMap((text) => text.split(/\s*,\s*/)) }];
     const { text, origin } = toWord(value);
     if (key.text === 'enabled') return [{ kind: 'enabled', name: text, origin }];
     if (key.text === 'available') return [{ kind: 'available', text, origin }];
     const equals = valueAt(node, 'equals');
-    return key.text === 'property' ? [{ kind: 'property', name: text, equals: equals && toWord(equals).text, origin }] : [];
+    return key.text === 'property'
+      ? [{ kind: 'property', name: text, equals: equals && toWord(equals).text, origin }]
+      : [];
   });
   return { kind: 'all', conditions };
 }
 
 function toEntry(node: DataNode, prefixes: Prefixes): Entry {
   const [action, rival] = entriesOf(node).filter(({ key }) => ACTIONS.includes(key.text));
-  if (!action) throw fault('SCHEMA', 'An entry needs one of the keys add, modify, replace, remove or produce.', node.origin);
+  if (!action)
+    throw fault('SCHEMA', 'An entry needs one of the keys add, modify, replace, remove or produce.', node.origin);
   if (rival) {
     const message = `This entry has both "${action.key.text}" and "${rival.key.text}". Start a new entry with a dash.`;
     throw fault('SCHEMA', message, rival.key.origin);

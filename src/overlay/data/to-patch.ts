@@ -32,11 +32,17 @@ export function toName(node: DataNode, prefixes: Prefixes): Name {
 }
 
 export function toType(node: DataNode, prefixes: Prefixes): TypeSpec {
-  return node.kind === 'scalar' ? parseType(node.text, node.origin, prefixes) : { kind: 'named', name: toName(node, prefixes) };
+  return node.kind === 'scalar'
+    ? parseType(node.text, node.origin, prefixes)
+    : { kind: 'named', name: toName(node, prefixes) };
 }
 
 /** Reads each item of a list that may be absent. */
-export function mapItems<T>(node: DataNode | undefined, prefixes: Prefixes, read: (item: DataNode, prefixes: Prefixes) => T): readonly T[] {
+export function mapItems<T>(
+  node: DataNode | undefined,
+  prefixes: Prefixes,
+  read: (item: DataNode, prefixes: Prefixes) => T,
+): readonly T[] {
   return node?.kind === 'list' ? node.items.map((item) => read(item, prefixes)) : NONE;
 }
 
@@ -63,7 +69,17 @@ export function toPatch(node: DataNode, prefixes: Prefixes): PatchSpec {
   for (const { key, value } of entriesOf(valueAt(node, 'fields'))) {
     const { annotations, without, type, value: spec, inject } = toSlot(value, prefixes, key.origin);
     const create = isTrue(valueAt(value, '$create'));
-    members.push({ kind: 'field', name: key.text.trim(), origin: key.origin, annotations, without, type, value: spec, inject, create });
+    members.push({
+      kind: 'field',
+      name: key.text.trim(),
+      origin: key.origin,
+      annotations,
+      without,
+      type,
+      value: spec,
+      inject,
+      create,
+    });
   }
   for (const entry of entriesOf(valueAt(node, 'methods'))) members.push(toMethod(entry, prefixes));
   return {
@@ -107,11 +123,20 @@ function isDirective(node: DataNode): boolean {
 function toSlot(node: DataNode, prefixes: Prefixes, origin: Origin = node.origin): SlotSpec {
   if (!isDirective(node)) return { origin, annotations: NONE, without: NONE, value: toValue(node, prefixes) };
   const [content, rival] = entriesOf(node).filter(({ key }) => CONTENT_KEYS.includes(key.text));
-  if (rival) throw fault('SCHEMA', `${content!.key.text} and ${rival.key.text} cannot stand together. Keep one, or use two entries.`, rival.key.origin);
+  if (rival)
+    throw fault(
+      'SCHEMA',
+      `${content!.key.text} and ${rival.key.text} cannot stand together. Keep one, or use two entries.`,
+      rival.key.origin,
+    );
   const inject = content?.key.text === '$inject';
   const typeNode = inject && !isTrue(content.value) ? content.value : valueAt(node, '$type');
   if (inject && content.value.kind === 'scalar' && content.value.text === 'false') {
-    throw fault('SCHEMA', '$inject takes a type, or true. To stop an injection, write $without: [Inject].', content.value.origin);
+    throw fault(
+      'SCHEMA',
+      '$inject takes a type, or true. To stop an injection, write $without: [Inject].',
+      content.value.origin,
+    );
   }
   return {
     origin,
@@ -129,12 +154,23 @@ function toContent({ key: { text, origin }, value }: DataEntry, prefixes: Prefix
       return value;
     case '$bean': {
       const decorators = isTrue(valueAt(value, 'decorators'));
-      return { kind: 'bean', class: toName(valueAt(value, 'class')!, prefixes), decorators, patch: toPatch(value, prefixes), origin };
+      return {
+        kind: 'bean',
+        class: toName(valueAt(value, 'class')!, prefixes),
+        decorators,
+        patch: toPatch(value, prefixes),
+        origin,
+      };
     }
     case '$append':
     case '$prepend':
     case '$merge':
-      return { kind: 'combine', mode: text.slice(1) as 'append' | 'prepend' | 'merge', value: toValue(value, prefixes), origin };
+      return {
+        kind: 'combine',
+        mode: text.slice(1) as 'append' | 'prepend' | 'merge',
+        value: toValue(value, prefixes),
+        origin,
+      };
     default:
       return undefined;
   }
@@ -146,11 +182,19 @@ export function toValue(node: DataNode, prefixes: Prefixes): ValueSpec {
   if (node.kind === 'constant') return refuseComment(node);
   if (node.kind === 'list') return { kind: 'list', items: mapItems(node, prefixes, toValue), origin };
   if (!isDirective(node)) {
-    return { kind: 'map', entries: node.entries.map(({ key, value }) => ({ key, value: toValue(value, prefixes) })), origin };
+    return {
+      kind: 'map',
+      entries: node.entries.map(({ key, value }) => ({ key, value: toValue(value, prefixes) })),
+      origin,
+    };
   }
   const { inject, type, value, annotations, without } = toSlot(node, prefixes);
   if (without.length || valueAt(node, '$create') || (annotations.length && !inject)) {
-    throw fault('SCHEMA', '$annotations, $without and $create speak of a field or a parameter, and this is inside a value.', origin);
+    throw fault(
+      'SCHEMA',
+      '$annotations, $without and $create speak of a field or a parameter, and this is inside a value.',
+      origin,
+    );
   }
   if (inject) return { kind: 'inject', type, annotations, origin };
   if (!value) throw fault('SCHEMA', 'This needs a $value, an $inject or a $bean.', origin);
@@ -161,5 +205,9 @@ export function toValue(node: DataNode, prefixes: Prefixes): ValueSpec {
 function refuseComment(node: DataNode): ValueSpec {
   const { source, offset = 0, length } = node.origin;
   if (length !== 0 || !/^[ \t]*#[^\s#]/.test(source?.text?.slice(offset, offset + 80) ?? '')) return node;
-  throw fault('SYNTAX', 'YAML takes a value that starts with # for a comment. Put it in quotes, or write null.', node.origin);
+  throw fault(
+    'SYNTAX',
+    'YAML takes a value that starts with # for a comment. Put it in quotes, or write null.',
+    node.origin,
+  );
 }

@@ -26,11 +26,18 @@ export function yamlFault({ code, message, pos }: YAMLError, source: Source): Co
   const line = text.slice(start, Math.min(end, start + 2000));
   const at = (place: number, what: string): ContainerError => fault('SYNTAX', what, source.at(place));
 
-  if (/^(<{7}|={7}|>{7})/m.test(text)) return at(text.search(/^(<{7}|={7}|>{7})/m), 'This is a merge conflict marker. Finish the merge.');
+  if (/^(<{7}|={7}|>{7})/m.test(text))
+    return at(text.search(/^(<{7}|={7}|>{7})/m), 'This is a merge conflict marker. Finish the merge.');
   if (/^ *\t/.test(line)) return at(start + line.indexOf('\t'), BY_CODE.TAB_AS_INDENT!);
-  if (/^ *\u00a0/.test(line)) return at(start, 'This line is indented with no-break spaces. Replace them with plain spaces.');
-  if (text[offset] === '@') return at(offset, 'A YAML value cannot start with @. Write an annotation without it, as Inject; put other text in quotes.');
-  if (code === 'BAD_SCALAR_START') return at(offset, `A YAML value cannot start with ${text[offset]}. Put it in quotes.`);
+  if (/^ *\u00a0/.test(line))
+    return at(start, 'This line is indented with no-break spaces. Replace them with plain spaces.');
+  if (text[offset] === '@')
+    return at(
+      offset,
+      'A YAML value cannot start with @. Write an annotation without it, as Inject; put other text in quotes.',
+    );
+  if (code === 'BAD_SCALAR_START')
+    return at(offset, `A YAML value cannot start with ${text[offset]}. Put it in quotes.`);
   if (/[$#]$/.test(text[offset - 1] ?? '') && text[offset] === '{') {
     return at(offset - 1, 'Inside { } and [ ], a value with braces in it needs quotes: "${NAME}".');
   }
@@ -41,7 +48,10 @@ export function yamlFault({ code, message, pos }: YAMLError, source: Source): Co
   const closer = /end with a ([\]}])/.exec(message)?.[1];
   if (closer) {
     const opener = closer === '}' ? '{' : '[';
-    return at(unclosed(text, offset, opener, closer), `This ${opener} is not closed. Add the ${closer}, and indent any lines between the two.`);
+    return at(
+      unclosed(text, offset, opener, closer),
+      `This ${opener} is not closed. Add the ${closer}, and indent any lines between the two.`,
+    );
   }
   if (code === 'MISSING_CHAR') {
     if (message.includes('Missing ,')) return at(offset, `A comma is missing here. ${QUOTE_IT}`);

@@ -49,7 +49,8 @@ export function settingsOf<K extends string>(
   const settings: Partial<Record<K, Word>> = {};
   for (const attribute of attributes) {
     if (!known.includes(attribute.name as K)) {
-      const advice = didYouMean(attribute.name, known) || (known.length ? ` It takes ${listOf(known)}.` : ' It takes none.');
+      const advice =
+        didYouMean(attribute.name, known) || (known.length ? ` It takes ${listOf(known)}.` : ' It takes none.');
       throw fault('SCHEMA', `<${element.name}> has no attribute "${attribute.name}".${advice}`, attribute.nameOrigin);
     }
     settings[attribute.name as K] = attribute;
@@ -75,21 +76,30 @@ export function oneOf<T extends string>(word: Word | undefined, allowed: readonl
 }
 
 /** The problem for an element that does not belong where it stands. */
-export function misplaced(element: XmlElement, parent: XmlElement, known: readonly string[], advice = ''): ContainerError {
+export function misplaced(
+  element: XmlElement,
+  parent: XmlElement,
+  known: readonly string[],
+  advice = '',
+): ContainerError {
   const isOurs = known.includes(ALIASES.get(element.name) ?? element.name) && keywordOf(element) === undefined;
   const hint = isOurs
     ? ' It belongs to the namespace urn:java:ee: check its prefix.'
-    : didYouMean(element.name, known) || advice || (known.length ? ` It takes ${listOf(known.map((name) => `<${name}>`))}.` : '');
+    : didYouMean(element.name, known) ||
+      advice ||
+      (known.length ? ` It takes ${listOf(known.map((name) => `<${name}>`))}.` : '');
   return fault('SCHEMA', `<${element.name}> cannot stand in <${parent.name}>.${hint}`, element.origin);
 }
 
 /** The children of an element that holds only these words of the grammar, and no text. */
 export function childrenOf(element: XmlElement, known: readonly string[]): readonly XmlElement[] {
   refuseText(element);
-  for (const child of element.children) if (!known.includes(keywordOf(child) ?? '')) throw misplaced(child, element, known);
+  for (const child of element.children)
+    if (!known.includes(keywordOf(child) ?? '')) throw misplaced(child, element, known);
   return element.children;
 }
 
 export function refuseText({ text, name }: XmlElement, advice = 'Remove it, or make it a comment.'): void {
-  if (text) throw fault('SCHEMA', `Text cannot stand directly in <${name}> here. ${advice}`, { ...text.origin, length: 1 });
+  if (text)
+    throw fault('SCHEMA', `Text cannot stand directly in <${name}> here. ${advice}`, { ...text.origin, length: 1 });
 }

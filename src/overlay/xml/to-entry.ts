@@ -22,21 +22,38 @@ function profileCondition({ text }: Word): Condition {
 
 /** `<when>` and `<not>`: all the attributes, the nested `<not>`s, and an expression in the text. */
 export function toCondition(element: XmlElement): Condition {
-  const { profile, property, equals, enabled, available } = settingsOf(element, ['profile', 'property', 'equals', 'enabled', 'available']);
+  const { profile, property, equals, enabled, available } = settingsOf(element, [
+    'profile',
+    'property',
+    'equals',
+    'enabled',
+    'available',
+  ]);
   if (equals && !property) throw fault('SCHEMA', '"equals" needs "property" beside it.', equals.origin);
   const conditions: Condition[] = [];
   if (profile) conditions.push(profileCondition(profile));
-  if (property) conditions.push({ kind: 'property', name: property.text.trim(), equals: equals?.text.trim(), origin: property.origin });
+  if (property)
+    conditions.push({
+      kind: 'property',
+      name: property.text.trim(),
+      equals: equals?.text.trim(),
+      origin: property.origin,
+    });
   if (enabled) conditions.push({ kind: 'enabled', name: enabled.text.trim(), origin: enabled.origin });
   if (available) conditions.push({ kind: 'available', ...trimmed(available)! });
   if (element.text) conditions.push({ kind: 'expression', ...element.text });
-  for (const child of childrenOf({ ...element, text: undefined }, ['not'])) conditions.push({ kind: 'not', condition: toCondition(child) });
+  for (const child of childrenOf({ ...element, text: undefined }, ['not']))
+    conditions.push({ kind: 'not', condition: toCondition(child) });
   return { kind: 'all', conditions };
 }
 
 /** A bean's element at the top of a file. */
 export function toEntry(element: XmlElement): Entry {
-  const settings = settingsOf(element, SETTINGS, element.attributes.filter((attribute) => isSetting(attribute, element)));
+  const settings = settingsOf(
+    element,
+    SETTINGS,
+    element.attributes.filter((attribute) => isSetting(attribute, element)),
+  );
   const conditions: Condition[] = [];
   if (settings.profile) conditions.push(profileCondition(settings.profile));
   if (settings.when) conditions.push({ kind: 'expression', ...trimmed(settings.when)! });
@@ -49,7 +66,8 @@ export function toEntry(element: XmlElement): Entry {
   for (const child of element.children) {
     const keyword = keywordOf(child);
     if (ACTIONS.has(keyword)) {
-      if (action) throw fault('SCHEMA', 'A bean takes only one of <modifies/>, <replaces/> and <removes/>.', child.origin);
+      if (action)
+        throw fault('SCHEMA', 'A bean takes only one of <modifies/>, <replaces/> and <removes/>.', child.origin);
       action = ACTIONS.get(keyword);
       replacement = settingsOf(child, action === 'replace' ? ['with'] : []).with ?? replacement;
       childrenOf(child, []);

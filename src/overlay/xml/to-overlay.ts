@@ -21,7 +21,8 @@ import { readTree, type XmlElement } from './tree.js';
 
 const TOP_WORDS = ['import', 'property', 'scan', 'trim', 'alternatives', 'interceptors', 'decorators', 'bean'];
 /** The built-in types without a capital, which a virtual producer may have. */
-const PRIMITIVES = /^(int|long|short|byte|char|double|float|boolean|string|number|integer|bigint|date|url|regexp|duration|class)$/;
+const PRIMITIVES =
+  /^(int|long|short|byte|char|double|float|boolean|string|number|integer|bigint|date|url|regexp|duration|class)$/;
 const MODES = ['annotated', 'all', 'none'] as const;
 
 /** Reads an XML overlay. A bean at fault is filed and left out; any other fault is thrown. */
@@ -45,7 +46,8 @@ export function readXml(source: Source, problems: Problems): Overlay {
     } else if (keyword === 'property') {
       const { name: written, value } = settingsOf(element, ['name', 'value']);
       const name = required(written, element, 'a name attribute');
-      if (properties.has(name.text)) throw fault('SYNTAX', `The property "${name.text}" is given twice. Keep one of them.`, name.origin);
+      if (properties.has(name.text))
+        throw fault('SYNTAX', `The property "${name.text}" is given twice. Keep one of them.`, name.origin);
       childrenOf({ ...element, text: value && element.text }, []);
       properties.set(name.text, value ?? element.text ?? { text: '', origin: element.origin });
     } else if (keyword === 'scan') {
@@ -73,7 +75,17 @@ export function readXml(source: Source, problems: Problems): Overlay {
   }
   const prefixes = root.scope.keys().filter((prefix) => /^urn:(app$|module:.|java:.)/.test(root.scope.uri(prefix)!));
   const namespaces = new Map(prefixes.map((prefix) => [prefix, root.scope.get(prefix)!]));
-  return { source, namespaces, imports, properties, scan: { ...scan, mode }, ...lists, roles, entries, repeatsMakeBeans: true };
+  return {
+    source,
+    namespaces,
+    imports,
+    properties,
+    scan: { ...scan, mode },
+    ...lists,
+    roles,
+    entries,
+    repeatsMakeBeans: true,
+  };
 }
 
 function checkRoot(root: XmlElement): void {
@@ -84,10 +96,15 @@ function checkRoot(root: XmlElement): void {
   const form = '<beans xmlns="urn:java:ee" xmlns:m="urn:app">';
   const bean = `In ${form}, a bean is written <m:Mailer host="relay"/>.`;
   const isSpringBean = (child: XmlElement): boolean =>
-    child.name === 'bean' && child.attributes.some(({ name, prefix }) => name === 'class' && !prefix) && !child.attributes.some(({ prefix }) => prefix);
-  if (uri.includes('springframework') || root.children.some(isSpringBean)) refuse(`This is a Spring file, and Topstitch reads Seam Config's grammar. ${bean}`);
-  if (root.name === 'components') refuse(`This is a Seam 2 components.xml, and Topstitch reads the grammar of Seam Config (Seam 3). ${bean}`);
-  if (root.name !== 'beans' && root.name !== 'Beans') refuse(`The root element is <${root.name}>, and an overlay's is ${form}.`);
+    child.name === 'bean' &&
+    child.attributes.some(({ name, prefix }) => name === 'class' && !prefix) &&
+    !child.attributes.some(({ prefix }) => prefix);
+  if (uri.includes('springframework') || root.children.some(isSpringBean))
+    refuse(`This is a Spring file, and Topstitch reads Seam Config's grammar. ${bean}`);
+  if (root.name === 'components')
+    refuse(`This is a Seam 2 components.xml, and Topstitch reads the grammar of Seam Config (Seam 3). ${bean}`);
+  if (root.name !== 'beans' && root.name !== 'Beans')
+    refuse(`The root element is <${root.name}>, and an overlay's is ${form}.`);
   keywordOf(root);
   refuseText(root);
 }
@@ -96,7 +113,10 @@ function toFilter(element: XmlElement): Filter {
   const settings = settingsOf(element, ['name', 'path', 'pattern']);
   const children = childrenOf(element, ['if-class-available', 'if-class-not-available', 'if-system-property', 'when']);
   const conditions = children.map((child) => (child.name === 'when' ? toCondition(child) : toCdiCondition(child)));
-  return { ...filterFrom((key) => settings[key]?.text, element.origin), when: conditions.length ? { kind: 'all', conditions } : undefined };
+  return {
+    ...filterFrom((key) => settings[key]?.text, element.origin),
+    when: conditions.length ? { kind: 'all', conditions } : undefined,
+  };
 }
 
 /** CDI's three conditions. Weld inverts a name or a value with a leading `!`. */
@@ -106,7 +126,15 @@ function toCdiCondition(element: XmlElement): Condition {
   const { text, origin } = required(settings.name, element, 'a name attribute');
   const name = text.replace(/^!/, '');
   const value = settings.value?.text.trim();
-  const not = (condition: Condition, inverted: boolean): Condition => (inverted ? { kind: 'not', condition } : condition);
-  if (!isProperty) return not({ kind: 'available', text: name, origin }, (name !== text) !== (element.name === 'if-class-not-available'));
-  return not({ kind: 'property', name, equals: value?.replace(/^!/, ''), origin }, (name !== text) !== (value?.startsWith('!') ?? false));
+  const not = (condition: Condition, inverted: boolean): Condition =>
+    inverted ? { kind: 'not', condition } : condition;
+  if (!isProperty)
+    return not(
+      { kind: 'available', text: name, origin },
+      (name !== text) !== (element.name === 'if-class-not-available'),
+    );
+  return not(
+    { kind: 'property', name, equals: value?.replace(/^!/, ''), origin },
+    (name !== text) !== (value?.startsWith('!') ?? false),
+  );
 }

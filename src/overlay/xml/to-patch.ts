@@ -33,7 +33,18 @@ import type { XmlElement } from './tree.js';
 
 /** The elements that are one value. */
 export const VALUE_WORDS = ['value', 'null', 'list', 'map', 'inject'];
-const BEAN_WORDS = ['modifies', 'replaces', 'removes', 'when', 'parameters', 'without', 'call', 'field', 'method', 'annotation'];
+const BEAN_WORDS = [
+  'modifies',
+  'replaces',
+  'removes',
+  'when',
+  'parameters',
+  'without',
+  'call',
+  'field',
+  'method',
+  'annotation',
+];
 const SLOT_WORDS = [...VALUE_WORDS, 'entry', 'parameters', 'without', 'annotation'];
 const VALUE_SETTINGS = ['type', 'mode', 'as'] as const;
 
@@ -58,7 +69,10 @@ export function toAnnotation(element: XmlElement): AnnotationSpec {
   const { text, children, origin } = element;
   const members: MapEntry[] = element.attributes
     .filter((attribute) => !isSetting(attribute, element))
-    .map((attribute) => ({ key: scalarOf({ text: attribute.name, origin: attribute.nameOrigin }), value: scalarOf(attribute) }));
+    .map((attribute) => ({
+      key: scalarOf({ text: attribute.name, origin: attribute.nameOrigin }),
+      value: scalarOf(attribute),
+    }));
   const qualifiers: AnnotationSpec[] = [];
   const values: ValueSpec[] = [];
   for (const child of children) {
@@ -100,7 +114,12 @@ export function toPatch(element: XmlElement, children: readonly XmlElement[]): P
     else if (keyword === 'parameters' && !parameters) parameters = toParameters(child);
     else {
       const prefixed = `<${element.prefix || 'm'}:${child.name}>`;
-      throw misplaced(child, element, BEAN_WORDS, ` A field or a method is in its class's namespace: write ${prefixed}.`);
+      throw misplaced(
+        child,
+        element,
+        BEAN_WORDS,
+        ` A field or a method is in its class's namespace: write ${prefixed}.`,
+      );
     }
   }
   return { annotations, without, parameters, members, calls };
@@ -118,11 +137,18 @@ function toMember(element: XmlElement): MemberSpec {
     const { name, origin } = element;
     return { kind: 'either', name, origin, annotations: NONE, without: NONE, orAnnotation: toAnnotation(element) };
   }
-  const couldAnnotate = !keyword && !element.attributes.length && element.children.every((child) => keywordOf(child) === 'value');
+  const couldAnnotate =
+    !keyword && !element.attributes.length && element.children.every((child) => keywordOf(child) === 'value');
   const settings = settingsOf(element, keyword ? ['name', 'create', ...VALUE_SETTINGS] : ['create', ...VALUE_SETTINGS]);
-  const { text: name, origin } = keyword ? required(settings.name, element, 'a name attribute') : { text: element.name, origin: element.origin };
+  const { text: name, origin } = keyword
+    ? required(settings.name, element, 'a name attribute')
+    : { text: element.name, origin: element.origin };
   const list = element.children.find((child) => keywordOf(child) === 'parameters');
-  const { annotations, without, type, value, inject } = toSlot(element, settings, element.children.filter((child) => child !== list));
+  const { annotations, without, type, value, inject } = toSlot(
+    element,
+    settings,
+    element.children.filter((child) => child !== list),
+  );
   // An element with nothing in it is an empty text, should it turn out to be a field.
   const isBlank = !value && !element.children.length && !settings.type && keyword !== 'method';
   return {
@@ -163,18 +189,33 @@ function toSlot(element: XmlElement, settings: ValueSettings, children: readonly
 function slotWith(slot: SlotSpec, value: ValueSpec | undefined): SlotSpec {
   if (value?.kind === 'typed') return slotWith({ ...slot, type: value.type }, value.value);
   if (value?.kind !== 'inject') return { ...slot, value };
-  return { ...slot, inject: true, type: value.type ?? slot.type, annotations: [...slot.annotations, ...value.annotations] };
+  return {
+    ...slot,
+    inject: true,
+    type: value.type ?? slot.type,
+    annotations: [...slot.annotations, ...value.annotations],
+  };
 }
 
 /** The value that an element's text, or its value and entry children, add up to. */
-export function toContent(element: XmlElement, settings: ValueSettings, content: readonly XmlElement[]): ValueSpec | undefined {
+export function toContent(
+  element: XmlElement,
+  settings: ValueSettings,
+  content: readonly XmlElement[],
+): ValueSpec | undefined {
   const { text, origin } = element;
   const [first] = content;
   if (!first) return text && scalarOf(text, oneOf(settings.as, ['text', 'number', 'boolean']));
   const entries = content.filter((child) => keywordOf(child) === 'entry');
   if (entries.length === content.length) return { kind: 'map', entries: entries.map(toMapEntry), origin };
-  if (entries.length) throw fault('SCHEMA', `<${element.name}> has both entries and values. A map has only <entry>, a list only <value>.`, origin);
-  const isWhole = content.length === 1 && (keywordOf(first) !== 'value' || first.attributes.some(({ name }) => name === 'mode'));
+  if (entries.length)
+    throw fault(
+      'SCHEMA',
+      `<${element.name}> has both entries and values. A map has only <entry>, a list only <value>.`,
+      origin,
+    );
+  const isWhole =
+    content.length === 1 && (keywordOf(first) !== 'value' || first.attributes.some(({ name }) => name === 'mode'));
   return isWhole ? toValue(first) : { kind: 'list', items: content.map(toValue), lone: content.length === 1, origin };
 }
 
@@ -190,7 +231,8 @@ function toMapEntry(element: XmlElement): MapEntry {
   const children = childrenOf(element, ['key', ...VALUE_WORDS]);
   const [key] = children.filter((child) => keywordOf(child) === 'key');
   const value = children.find((child) => keywordOf(child) !== 'key');
-  if (!key || !value || children.length > 2) throw fault('SCHEMA', 'An <entry> has one <key> and one <value>.', element.origin);
+  if (!key || !value || children.length > 2)
+    throw fault('SCHEMA', 'An <entry> has one <key> and one <value>.', element.origin);
   return { key: toValue(key), value: toValue(value) };
 }
 
@@ -224,24 +266,41 @@ function toBareValue(element: XmlElement, settings: ValueSettings): ValueSpec {
     return toContent(element, settings, content) ?? scalarOf({ text: '', origin }, 'text');
   }
   refuseText(element);
-  if (children.length > 1) throw fault('SCHEMA', `A <${element.name}> holds one inline bean, and nothing beside it.`, origin);
-  const { class: named } = settingsOf(bean, ['class'], bean.attributes.filter((attribute) => isSetting(attribute, bean)));
+  if (children.length > 1)
+    throw fault('SCHEMA', `A <${element.name}> holds one inline bean, and nothing beside it.`, origin);
+  const { class: named } = settingsOf(
+    bean,
+    ['class'],
+    bean.attributes.filter((attribute) => isSetting(attribute, bean)),
+  );
   const rest = bean.children.filter((child) => keywordOf(child) !== 'modifies');
-  const name = keywordOf(bean) === 'bean' ? nameIn(required(named, bean, 'a prefixed class attribute'), bean) : nameOf(bean);
-  return { kind: 'bean', class: name, decorators: rest.length < bean.children.length, patch: toPatch(bean, rest), origin: bean.origin };
+  const name =
+    keywordOf(bean) === 'bean' ? nameIn(required(named, bean, 'a prefixed class attribute'), bean) : nameOf(bean);
+  return {
+    kind: 'bean',
+    class: name,
+    decorators: rest.length < bean.children.length,
+    patch: toPatch(bean, rest),
+    origin: bean.origin,
+  };
 }
 
 function toParameters(element: XmlElement): SlotSpec[] {
   refuseText(element, 'Write each parameter as an element: its type, or a <value>.');
   return element.children.map((child) => {
     const keyword = keywordOf(child) ?? '';
-    if (VALUE_WORDS.includes(keyword)) return slotWith({ origin: child.origin, annotations: NONE, without: NONE }, toValue(child));
+    if (VALUE_WORDS.includes(keyword))
+      return slotWith({ origin: child.origin, annotations: NONE, without: NONE }, toValue(child));
     if (keyword === 'parameter') return toSlot(child, settingsOf(child, VALUE_SETTINGS), child.children);
     // In Seam's form the element is the parameter's type. In <array>, so is one of its children.
     const { dimensions, ...settings } = settingsOf(child, keyword === 'array' ? ['dimensions'] : ['mode', 'as']);
     const isPrimitive = (inner: XmlElement): boolean => isGrammar(inner) && !SLOT_WORDS.includes(keywordOf(inner)!);
     const primitive = keyword === 'array' ? child.children.find(isPrimitive) : undefined;
-    const slot = toSlot(child, settings, child.children.filter((inner) => inner !== primitive));
+    const slot = toSlot(
+      child,
+      settings,
+      child.children.filter((inner) => inner !== primitive),
+    );
     const inner: TypeSpec = primitive ? { kind: 'named', name: nameOf(primitive) } : { kind: 'among-annotations' };
     return { ...slot, type: parameterType(child, inner, dimensions), inject: !slot.value };
   });
@@ -249,7 +308,8 @@ function toParameters(element: XmlElement): SlotSpec[] {
 
 function parameterType(element: XmlElement, inner: TypeSpec, dimensions: Word | undefined): TypeSpec {
   const keyword = keywordOf(element);
-  if (keyword === 'Instance' || keyword === 'Event') return { kind: keyword === 'Event' ? 'event' : 'instance', args: [inner] };
+  if (keyword === 'Instance' || keyword === 'Event')
+    return { kind: keyword === 'Event' ? 'event' : 'instance', args: [inner] };
   if (keyword !== 'array') return { kind: 'named', name: nameOf(element) };
   const count = Number(dimensions?.text ?? 1);
   if (!Number.isInteger(count) || count < 1 || count > LIMITS.depth) {

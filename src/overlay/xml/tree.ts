@@ -89,11 +89,24 @@ export function readTree(source: Source): XmlElement | undefined {
     const attributes = tag.attributes.length ? attributesOf(tag, scope, source) : NONE;
     const children: XmlElement[] = [];
     for (const { e } of content) if (e) children.push(build(e, scope, preserve));
-    return { name, prefix, scope, attributes, children, text: textOf(content, tag, preserve && !children.length, source), origin };
+    return {
+      name,
+      prefix,
+      scope,
+      attributes,
+      children,
+      text: textOf(content, tag, preserve && !children.length, source),
+      origin,
+    };
   };
 
   const origin = source.at(0);
-  const outermost = new Scope(new Map([['', { text: '', origin }], ['xml', { text: IGNORED_URIS[1]!, origin }]]));
+  const outermost = new Scope(
+    new Map([
+      ['', { text: '', origin }],
+      ['xml', { text: IGNORED_URIS[1]!, origin }],
+    ]),
+  );
   return build((parser.parse(body) as Parsed[])[0]!.e!, outermost, false);
 }
 
@@ -102,7 +115,8 @@ function split(written: string, scope: Scope, origin: Origin): [prefix: string |
   if (colon === -1) return [undefined, written];
   const prefix = written.slice(0, colon);
   if (scope.uri(prefix)) return [prefix, written.slice(colon + 1)];
-  const advice = didYouMean(prefix, prefix.length > 1 ? scope.keys() : []) || ` Add xmlns:${prefix}="urn:app" to the root element.`;
+  const advice =
+    didYouMean(prefix, prefix.length > 1 ? scope.keys() : []) || ` Add xmlns:${prefix}="urn:app" to the root element.`;
   throw fault('SYNTAX', `The prefix "${prefix}" is not declared.${advice}`, origin);
 }
 
@@ -131,7 +145,8 @@ function attributesOf(tag: StartTag, scope: Scope, source: Source): XmlAttribute
     const [prefix, name] = isDeclaration(raw) ? [undefined, raw.name] : split(raw.name, scope, nameOrigin);
     const uri = prefix === undefined ? undefined : scope.uri(prefix)!;
     const identity = uri ? `${uri} ${name}` : name;
-    if (seen.has(identity)) throw fault('SYNTAX', `The attribute ${raw.name} is given twice. Keep one of them.`, nameOrigin);
+    if (seen.has(identity))
+      throw fault('SYNTAX', `The attribute ${raw.name} is given twice. Keep one of them.`, nameOrigin);
     seen.add(identity);
     if (isDeclaration(raw) || IGNORED_URIS.includes(uri!)) continue;
     const { text, origin } = valueOf(raw, source);
@@ -142,7 +157,8 @@ function attributesOf(tag: StartTag, scope: Scope, source: Source): XmlAttribute
 
 function textOf(content: readonly Parsed[], tag: StartTag, preserve: boolean, source: Source): Word | undefined {
   const pieces = content.filter((piece) => !piece.e);
-  const counts = (piece: Parsed): boolean => preserve || piece['#cdata'] !== undefined || /[^ \t\n]/.test(piece['#text']!);
+  const counts = (piece: Parsed): boolean =>
+    preserve || piece['#cdata'] !== undefined || /[^ \t\n]/.test(piece['#text']!);
   const [first, last] = [pieces.findIndex(counts), pieces.findLastIndex(counts)];
   if (first === -1) return undefined;
   const parts = pieces.slice(first, last + 1).map((piece, i) => {

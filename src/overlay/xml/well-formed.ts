@@ -78,28 +78,40 @@ export function outlineXml(source: Source): Outline {
     for (const { 0: whole, 1: decimal, 2: hex, 3: name, index } of content.matchAll(REFERENCE)) {
       const here = (message: string): ContainerError => wrong(message, offset + index, whole.length);
       if (whole === '&') throw here('In XML a plain & is written &amp;. In an expression, "and" does for &&.');
-      if (name && !ENTITIES.has(name)) throw here(`XML does not know ${whole}. Write the character itself, or its number, as in &#160;.`);
+      if (name && !ENTITIES.has(name))
+        throw here(`XML does not know ${whole}. Write the character itself, or its number, as in &#160;.`);
       const code = decimal ? Number(decimal) : parseInt(hex ?? '20', 16);
-      if (code > 0x10ffff || ILLEGAL.test(String.fromCodePoint(code))) throw here(`${whole} is not a character that XML allows.`);
+      if (code > 0x10ffff || ILLEGAL.test(String.fromCodePoint(code)))
+        throw here(`${whole} is not a character that XML allows.`);
     }
   };
 
   const attribute = (tag: string): RawAttribute => {
     const offset = at;
     const name = match(NAME);
-    if (!name) throw wrong(at < text.length && text[at] !== '<' ? `This cannot stand in the tag <${tag}>. Write name="value", or end the tag with > or />.` : `The tag <${tag}> has no closing >.`);
+    if (!name)
+      throw wrong(
+        at < text.length && text[at] !== '<'
+          ? `This cannot stand in the tag <${tag}>. Write name="value", or end the tag with > or />.`
+          : `The tag <${tag}> has no closing >.`,
+      );
     skipSpace();
     if (text[at++] !== '=') throw wrong(`The attribute ${name} needs a value: ${name}="…".`, offset, name.length);
     skipSpace();
     const mark = text[at];
     if (mark !== '"' && mark !== "'") {
-      throw wrong(`The value of ${name} needs ${/[“”„‘’]/.test(mark ?? '') ? 'straight quotes, not curly ones' : 'quotes'}: ${name}="…".`);
+      throw wrong(
+        `The value of ${name} needs ${/[“”„‘’]/.test(mark ?? '') ? 'straight quotes, not curly ones' : 'quotes'}: ${name}="…".`,
+      );
     }
     const valueOffset = at + 1;
     skipPast(mark, valueOffset, 'value');
     const value = text.slice(valueOffset, at - 1);
     if (value.includes('<')) {
-      throw wrong(`The value of ${name} lacks its closing ${mark}, or has a < in it, which is written &lt; ("lt" in an expression).`, valueOffset - 1);
+      throw wrong(
+        `The value of ${name} lacks its closing ${mark}, or has a < in it, which is written &lt; ("lt" in an expression).`,
+        valueOffset - 1,
+      );
     }
     checkReferences(value, valueOffset);
     return { name, offset, value, valueOffset };
@@ -108,8 +120,13 @@ export function outlineXml(source: Source): Outline {
   const startTag = (): void => {
     const offset = at++;
     const name = match(NAME);
-    if (!name) throw wrong('In XML text a plain < is written &lt;. In an expression "lt" does for it; or use <![CDATA[…]]>.', offset);
-    if (!open.length && tags.length) throw wrong(`A file has one root element, and <${name}> comes after its end. Move it inside.`, offset);
+    if (!name)
+      throw wrong(
+        'In XML text a plain < is written &lt;. In an expression "lt" does for it; or use <![CDATA[…]]>.',
+        offset,
+      );
+    if (!open.length && tags.length)
+      throw wrong(`A file has one root element, and <${name}> comes after its end. Move it inside.`, offset);
     if (!open.length) bodyFrom = offset;
     const attributes: RawAttribute[] = [];
     for (let spaced = skipSpace(); text[at] !== '>' && !text.startsWith('/>', at); spaced = skipSpace()) {
@@ -140,7 +157,11 @@ export function outlineXml(source: Source): Outline {
     if (!tag) throw wrong(`</${name}> closes nothing. Remove it.`, offset, at - offset);
     if (tag.name !== name) {
       if (open.some((outer) => outer.name === name)) throw unclosed(tag);
-      throw wrong(`</${name}> does not match <${tag.name}> on line ${source.position(tag.offset).line}. Write </${tag.name}>.`, offset, at - offset);
+      throw wrong(
+        `</${name}> does not match <${tag.name}> on line ${source.position(tag.offset).line}. Write </${tag.name}>.`,
+        offset,
+        at - offset,
+      );
     }
     tag.contentEnd = offset;
     if (!open.length) body.push(text.slice(bodyFrom, at));
@@ -153,7 +174,10 @@ export function outlineXml(source: Source): Outline {
     at += 2;
     const target = match(NAME);
     if (!target || /^xml$/i.test(target) || !/^(\s|\?>)/.test(text.slice(at, at + 2))) {
-      throw wrong('An XML declaration comes first in the file, and is written <?xml version="1.0" encoding="UTF-8"?>.', offset);
+      throw wrong(
+        'An XML declaration comes first in the file, and is written <?xml version="1.0" encoding="UTF-8"?>.',
+        offset,
+      );
     }
     at = offset;
     skipPast('?>', offset + 2, 'instruction');
@@ -169,8 +193,10 @@ export function outlineXml(source: Source): Outline {
       const dashes = text.indexOf('--', offset + 4);
       if (dashes < at - 3) throw wrong('An XML comment cannot have -- in it, or another comment.', dashes, 2);
     } else if (text.startsWith('<![CDATA[', at) && open.length) skipPast(']]>', at, 'CDATA section');
-    else if (!text.startsWith('<!DOCTYPE', at)) throw wrong('Only a comment <!-- … --> or, inside an element, <![CDATA[…]]> can start with <!.');
-    else if (tags.length || !match(DOCTYPE)) throw wrong('A DOCTYPE cannot declare entities or anything else here. Remove it, and use ${placeholders}.');
+    else if (!text.startsWith('<!DOCTYPE', at))
+      throw wrong('Only a comment <!-- … --> or, inside an element, <![CDATA[…]]> can start with <!.');
+    else if (tags.length || !match(DOCTYPE))
+      throw wrong('A DOCTYPE cannot declare entities or anything else here. Remove it, and use ${placeholders}.');
   };
 
   const illegal = text.search(ILLEGAL);
@@ -179,7 +205,10 @@ export function outlineXml(source: Source): Outline {
     const next = text.indexOf('<', at);
     const content = text.slice(at, next === -1 ? undefined : next);
     if (!open.length && /[^ \t\n]/.test(content)) {
-      throw wrong('Text stands outside the root element. Remove it, or make it a comment: <!-- … -->.', at + content.search(/[^ \t\n]/));
+      throw wrong(
+        'Text stands outside the root element. Remove it, or make it a comment: <!-- … -->.',
+        at + content.search(/[^ \t\n]/),
+      );
     }
     if (content.includes(']]>')) throw wrong('In XML text ]]> is written ]]&gt;.', at + content.indexOf(']]>'), 3);
     checkReferences(content, at);

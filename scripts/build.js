@@ -1,0 +1,48 @@
+// Generates the schema's validator, and bundles the source into dist/. Node loads a few files much faster than many.
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { Ajv } from 'ajv';
+import standaloneCode from 'ajv/dist/standalone/index.js';
+import { build } from 'esbuild';
+
+process.chdir(new URL('..', import.meta.url).pathname);
+
+const ajv = new Ajv({
+  allErrors: true,
+  verbose: true,
+  ownProperties: true,
+  allowUnionTypes: true,
+  messages: false,
+  code: { source: true, esm: true },
+});
+const schema = JSON.parse(readFileSync('schemas/overlay.schema.json', 'utf8'));
+writeFileSync('src/overlay/data/validator.generated.js', standaloneCode(ajv, ajv.compile(schema)));
+
+/** Bundled as ESM, the `require` in xml/parser.cts would be a shim that throws. It stays a CommonJS file of its own. */
+const commonJsParser = {
+  name: 'commonjs-parser',
+  setup: (bundler) =>
+    bundler.onResolve({ filter: /^\.\/parser\.cjs$/ }, () => ({ path: './xml-parser.cjs', external: true })),
+};
+
+for (const name of existsSync('dist') ? readdirSync('dist') : [])
+  if (name !== 'types') rmSync(`dist/${name}`, { recursive: true });
+const subpaths = ['http', 'testing', 'etcd', 'extras']
+  .map((name) => [name, `src/${name}/index.ts`])
+  .filter(([, file]) => existsSync(file));
+const shared = { outdir: 'dist', platform: 'node', target: 'node20', sourcemap: true, logLevel: 'warning' };
+await build({
+  ...shared,
+  entryPoints: { index: 'src/index.ts', cli: 'src/cli/main.ts', ...Object.fromEntries(subpaths) },
+  format: 'esm',
+  bundle: true,
+  splitting: true,
+  packages: 'external',
+  plugins: [commonJsParser],
+});
+await build({
+  ...shared,
+  entryPoints: { 'xml-parser': 'src/overlay/xml/parser.cts' },
+  format: 'cjs',
+  outExtension: { '.js': '.cjs' },
+});
+chmodSync('dist/cli.js', 0o755);

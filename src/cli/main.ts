@@ -1,0 +1,41 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { Command, CommanderError } from 'commander';
+import { describeFailure } from '../container/supervisor.js';
+import { DeploymentError } from '../problems/errors.js';
+import { printable } from '../problems/print.js';
+import { check } from './commands/check.js';
+import { diff } from './commands/diff.js';
+import { evaluate } from './commands/eval.js';
+import { explain } from './commands/explain.js';
+import { run } from './commands/run.js';
+import { OK, printJson, printProblems, PROBLEMS, USAGE } from './output.js';
+
+const COMMANDS = [run, check, evaluate, explain, diff];
+
+// From dist/, where the build puts this module.
+const { version } = JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8')) as {
+  version: string;
+};
+const program = new Command('topstitch')
+  .description('A CDI container whose wiring XML and YAML overlays can change.')
+  .version(version)
+  .exitOverride();
+for (const command of COMMANDS) program.addCommand(command.exitOverride());
+
+// A reader that has had enough, as `head` has, is no error.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? OK : PROBLEMS));
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  process.exitCode = error instanceof CommanderError ? (error.exitCode === OK ? OK : USAGE) : PROBLEMS;
+  if (error instanceof DeploymentError) {
+    if (COMMANDS.some((command) => command.opts().json)) printJson({ ok: false, problems: error.problems });
+    else printProblems(error.problems);
+  } else if (!(error instanceof CommanderError))
+    process.stderr.write(`topstitch: ${printable(describeFailure(error))}\n`);
+}
+
+// A scanned module may have left a timer or a socket open. Exit all the same, once all that was printed has gone out.
+process.stdout.write('', () => process.stderr.write('', () => process.exit()));

@@ -1,0 +1,25 @@
+import { formatProblems } from '../problems/print.js';
+import type { Problem } from '../problems/problem.js';
+
+/** Exit statuses. */
+export const OK = 0;
+export const PROBLEMS = 1;
+export const USAGE = 2;
+
+export function print(text: string): void {
+  process.stdout.write(text.endsWith('\n') ? text : `${text}\n`);
+}
+
+export function printJson(value: unknown): void {
+  print(JSON.stringify(value, null, 2));
+}
+
+/** Prints problems on standard error, in colour only on a terminal that wants it. */
+export function printProblems(problems: readonly Problem[]): void {
+  const color = process.stderr.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
+  if (problems.length) process.stderr.write(`${formatProblems(problems, { color })}\n\n`);
+}
+
+export function count(number: number, noun: string): string {
+  return `${number} ${noun}${number === 1 ? '' : 's'}`;
+}

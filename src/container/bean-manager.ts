@@ -1,0 +1,98 @@
+import type { AnnotatedTypeView, ContextStore } from '../deployment/extension.js';
+import type { Annotation, AnnotationType } from '../model/annotation.js';
+import { BEAN_MANAGER, type Bean, type Event, type Instance, type ObserverMethod } from '../model/contracts.js';
+import type { Class, Token, TypeRef, ValueOf } from '../model/types.js';
+import type { RequestContext, RequestOptions } from '../runtime/request.js';
+
+/** Owns the `Dependent` beans that are made with it. */
+export interface CreationalContext {
+  /** Destroys them, the newest first. Rejects with an `AggregateError` if any hook failed. */
+  release(): Promise<void>;
+}
+
+/** The instances of one scope, as seen from here and now. */
+export interface Context {
+  readonly scope: AnnotationType;
+  isActive(): boolean;
+  /** The instance itself, not its proxy. It is created if need be. */
+  get<T>(bean: Bean<T>): T;
+  getIfExists<T>(bean: Bean<T>): T | undefined;
+  /** Destroys the current instance, if there is one. The next use creates another. */
+  destroy(bean: Bean): Promise<void>;
+}
+
+/** The sessions that exist. */
+export interface Sessions {
+  readonly size: number;
+  has(id: string): boolean;
+  /** Gives a session a new id, as at log-in. Returns whether there was such a session. */
+  rename(id: string, newId: string): boolean;
+  /** Ends a session: now, or when the requests in it have ended. No new request can join it. */
+  end(id: string): Promise<void>;
+}
+
+/** Where an interceptor can stand. */
+export type InterceptionType = 'AroundInvoke' | 'AroundConstruct' | 'PostConstruct' | 'PreDestroy';
+
+/** How `inject` and `invoke` treat the `Dependent` beans that they make. */
+export interface InjectOptions {
+  /** Their owner. Default: the container for `inject`, and the call itself for `invoke`. */
+  readonly context?: CreationalContext;
+}
+
+/**
+ * CDI's `BeanManager`: the container for frameworks and extensions. It always answers from the plan in force.
+ * A missing or null argument is a `TypeError`, except where a method says otherwise.
+ */
+export interface BeanManager {
+  /** The enabled beans that match, before alternatives and default beans are weighed. */
+  getBeans<K extends TypeRef>(type: K, ...qualifiers: Annotation[]): Bean<ValueOf<K>>[];
+  /** The enabled beans that have this `Named` name. */
+  getBeans(name: string): Bean[];
+  /** The one that wins. Undefined for none, null or undefined; throws `AMBIGUOUS` if several are left. */
+  resolve<T>(beans: Iterable<Bean<T>> | null | undefined): Bean<T> | undefined;
+  /** What injection would give: a proxy, the singleton, or a new instance that the context (default: the container) owns. */
+  getReference<T>(bean: Bean<T>, context?: CreationalContext): T;
+  getReferenceAsync<T>(bean: Bean<T>, context?: CreationalContext): Promise<T>;
+  createCreationalContext(): CreationalContext;
+  getContext(scope: AnnotationType): Context;
+  /** A new context for a custom scope. */
+  createStore(scope: AnnotationType, options?: { readonly id?: string; readonly subject?: unknown }): ContextStore;
+  /** Opens a request that lasts until it is ended. */
+  openRequest(options?: RequestOptions): RequestContext;
+  currentRequest(): RequestContext | undefined;
+  readonly sessions: Sessions;
+
+  /** The observers, synchronous and asynchronous, that an event would reach, in order. */
+  resolveObserverMethods(event: unknown, ...qualifiers: Annotation[]): ObserverMethod[];
+  /** The enabled interceptors for these bindings, of which there must be at least one, outermost first. */
+  resolveInterceptors(type: InterceptionType, ...bindings: Annotation[]): Bean[];
+  /** The enabled decorators for a bean of these types, of which there must be at least one, outermost first. */
+  resolveDecorators(types: Iterable<TypeRef>, ...qualifiers: Annotation[]): Bean[];
+
+  /** This and the next four are false for anything that is no annotation type, null included. */
+  isScope(type: unknown): boolean;
+  isNormalScope(type: unknown): boolean;
+  isQualifier(type: unknown): boolean;
+  isStereotype(type: unknown): boolean;
+  isInterceptorBinding(type: unknown): boolean;
+  /** What a stereotype or an interceptor binding brings with it. */
+  getDefinition(type: AnnotationType): Annotation[];
+  areQualifiersEquivalent(a: Annotation, b: Annotation): boolean;
+  areInterceptorBindingsEquivalent(a: Annotation, b: Annotation): boolean;
+
+  /** What a class's decorators say, with no overlay. */
+  createAnnotatedType(type: Class): AnnotatedTypeView;
+  /** An `Instance` over all beans, to narrow with `select`. */
+  createInstance(context?: CreationalContext): Instance<unknown>;
+  getEvent(): Event<unknown>;
+  /** The extension of this class. Throws if there is none. */
+  getExtension<T>(type: Class<T>): T;
+  /** Injects the fields, and calls the initialiser methods, of an object made elsewhere. Returns it. */
+  inject<T extends object>(instance: T, options?: InjectOptions): T;
+  /** Calls a method with its declared parameters injected. `args` gives some by position, and those are not injected. */
+  invoke(instance: object, method: string, options?: InjectOptions & { readonly args?: readonly unknown[] }): unknown;
+}
+
+/** Injects the bean manager. */
+export const BeanManager = BEAN_MANAGER as Token<BeanManager>;

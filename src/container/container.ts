@@ -1,0 +1,148 @@
+import { explain, type Explanation } from '../explain/explain.js';
+import type { Annotation } from '../model/annotation.js';
+import { CONTAINER, type Event, type Instance } from '../model/contracts.js';
+import type { ReloadResult } from '../model/events.js';
+import type { Token, TypeRef, ValueOf } from '../model/types.js';
+import type { Problem } from '../problems/problem.js';
+import { EventSender } from '../runtime/events.js';
+import type { Factory } from '../runtime/factory.js';
+import type { Runtime } from '../runtime/runtime.js';
+import { bound, checkQualifiers, lookUpPoint, obtainLater, Selection } from '../runtime/selection.js';
+import { evaluateTemplate } from '../runtime/values.js';
+import type { BeanManager } from './bean-manager.js';
+
+/** A running container. */
+export interface Container extends AsyncDisposable {
+  /** The bean of this type with these qualifiers. A `Dependent` one is destroyed by `Instance.destroy`, or at shutdown. */
+  get<K extends TypeRef>(type: K, ...qualifiers: Annotation[]): ValueOf<K>;
+  /** As `get`, for a bean that is asynchronous to create. */
+  getAsync<K extends TypeRef>(type: K, ...qualifiers: Annotation[]): Promise<ValueOf<K>>;
+  /** A look-up to make later, to test, or to iterate. */
+  select<K extends TypeRef>(type: K, ...qualifiers: Annotation[]): Instance<ValueOf<K>>;
+  /** Fires events with these qualifiers. */
+  event<T = unknown>(...qualifiers: Annotation[]): Event<T>;
+  /** Evaluates a text with `#{…}` and `${…}` in it. A lone expression keeps its value's type. */
+  evaluate<T = unknown>(text: string): T;
+  /** Runs a function in a new request, and resolves to its result once the request's beans are destroyed. */
+  runInRequest<T>(work: () => T): Promise<Awaited<T>>;
+  /** As `runInRequest`, in the session of this id, which starts when it is first used. */
+  runInSession<T>(
+    id: string,
+    work: () => T,
+    options?: { readonly conversation?: string | undefined },
+  ): Promise<Awaited<T>>;
+  /** Reads every layer again, and applies the result whole or not at all. */
+  reload(): Promise<ReloadResult>;
+  /** Why the beans of a type, an id or a name are what they are, or why there are none. */
+  explain(subject: TypeRef | string): Explanation;
+  /** The warnings of the configuration in force. */
+  readonly warnings: readonly Problem[];
+  /** A hash of the configuration in force. Processes with the same files and profiles have the same. */
+  readonly digest: string;
+  readonly beanManager: BeanManager;
+  /** Destroys every bean, dependants first. It goes on past a failing hook, and then rejects with an `AggregateError`. */
+  shutdown(): Promise<void>;
+}
+
+/** Injects the container. */
+export const Container = CONTAINER as Token<Container>;
+
+/** What a container does beyond looking beans up. */
+export interface Lifecycle {
+  readonly beanManager: BeanManager;
+  readonly warnings: readonly Problem[];
+  readonly digest: string;
+  reload(): Promise<ReloadResult>;
+  shutdown(): Promise<void>;
+}
+
+export class RunningContainer implements Container {
+  readonly #runtime: Runtime;
+  readonly #shortcuts: ReadonlyMap<TypeRef, Factory>;
+  readonly #lifecycle: Lifecycle;
+
+  constructor(runtime: Runtime, lifecycle: Lifecycle) {
+    this.#runtime = runtime;
+    this.#shortcuts = runtime.shortcuts;
+    this.#lifecycle = lifecycle;
+  }
+
+  get<K extends TypeRef>(type: K, ...qualifiers: Annotation[]): ValueOf<K> {
+    const factory = qualifiers.length === 0 ? this.#shortcuts.get(type) : undefined;
+    if (factory !== undefined) {
+      if (factory.ready !== undefined) return factory.ready as ValueOf<K>;
+      if (factory.direct !== undefined) return factory.direct() as ValueOf<K>;
+    }
+    return this.#runtime.lookUp(type, qualifiers) as ValueOf<K>;
+  }
+
+  async getAsync<K extends TypeRef>(type: K, ...qualifiers: Annotation[]): Promise<ValueOf<K>> {
+    const { current, vantage, root } = this.#runtime;
+    return obtainLater(bound(lookUpPoint(type, qualifiers, vantage), current), current, root) as Promise<ValueOf<K>>;
+  }
+
+  select<K extends TypeRef>(type: K, ...qualifiers: Annotation[]): Instance<ValueOf<K>> {
+    const { vantage, root } = this.#runtime;
+    return new Selection(vantage, lookUpPoint(type, qualifiers, vantage), root);
+  }
+
+  event<T = unknown>(...qualifiers: Annotation[]): Event<T> {
+    const { vantage } = this.#runtime;
+    return new EventSender(vantage, Object, checkQualifiers(qualifiers, vantage));
+  }
+
+  evaluate<T = unknown>(text: string): T {
+    const { current, vantage, root } = this.#runtime;
+    if (typeof text !== 'string') throw new TypeError("evaluate() takes a text, such as '#{mailer.port}'.");
+    this.#runtime.requireOpen();
+    const origin = { label: 'evaluate' };
+    const { parts } = current.plan.properties.expand(text, origin);
+    return evaluateTemplate(
+      { kind: 'template', parts, type: undefined, files: new Map(), inputs: '', secret: false, origin },
+      vantage,
+      root,
+    ) as T;
+  }
+
+  runInRequest<T>(work: () => T): Promise<Awaited<T>> {
+    return this.#runtime.contexts.runInRequest(work);
+  }
+
+  runInSession<T>(
+    id: string,
+    work: () => T,
+    { conversation }: { readonly conversation?: string | undefined } = {},
+  ): Promise<Awaited<T>> {
+    if (typeof id !== 'string' || !id)
+      return Promise.reject(new TypeError('runInSession() needs the id of a session, as text.'));
+    return this.#runtime.contexts.runInRequest(work, { session: id, conversation });
+  }
+
+  reload(): Promise<ReloadResult> {
+    return this.#lifecycle.reload();
+  }
+
+  explain(subject: TypeRef | string): Explanation {
+    return explain(this.#runtime.current.plan, subject);
+  }
+
+  get warnings(): readonly Problem[] {
+    return this.#lifecycle.warnings;
+  }
+
+  get digest(): string {
+    return this.#lifecycle.digest;
+  }
+
+  get beanManager(): BeanManager {
+    return this.#lifecycle.beanManager;
+  }
+
+  shutdown(): Promise<void> {
+    return this.#lifecycle.shutdown();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.shutdown();
+  }
+}

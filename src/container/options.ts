@@ -1,0 +1,193 @@
+import path from 'node:path';
+import type { DeploymentExtension } from '../deployment/extension.js';
+import type { ReloadResult } from '../model/events.js';
+import { isObject } from '../model/identity.js';
+import type { DiscoveryMode } from '../model/overlay.js';
+import { resolvePath } from '../overlay/paths.js';
+import type { HotfixPolicy } from '../overlay/policy.js';
+import { formatOf } from '../overlay/read.js';
+import { isOverlaySource, type OverlayObject, type OverlaySource } from '../overlay/source.js';
+import { listOf } from '../problems/print.js';
+import { didYouMean } from '../problems/suggest.js';
+import type { ReloadSettings } from '../reload/reloader.js';
+import type { SessionOptions } from '../runtime/sessions.js';
+import type { BeanManager } from './bean-manager.js';
+
+/** Takes part in making each plan, with methods named after CDI's container events. */
+export interface Extension extends DeploymentExtension {
+  /** Called once, when every bean has been destroyed. */
+  beforeShutdown?(event: { readonly beanManager: BeanManager }): void | PromiseLike<void>;
+}
+
+/** What `createContainer` takes. Every option may be left out. */
+export interface ContainerOptions {
+  /** The base of the paths below. Default: the working directory. */
+  readonly root?: string;
+  /** Files, folders or globs to import. Never the entry module, test files or nested `node_modules`. */
+  readonly scan?: readonly string[];
+  /** Classes that are beans; or a record of classes, tokens and annotations by the names that files use. */
+  readonly classes?: readonly object[] | Readonly<Record<string, object>>;
+  /** For bundled apps: modules by specifier, consulted before any import, and not scanned. */
+  readonly modules?: Readonly<Record<string, object>>;
+  /** Which scanned classes are beans. Given here, it wins over the files. Default: `annotated`. */
+  readonly discovery?: DiscoveryMode;
+  /** The base layers. Default: `beans.{xml,yaml,yml,json}` and `seam-beans.xml` in the root, `config/`, `META-INF/` and `WEB-INF/`. */
+  readonly config?: readonly (string | OverlayObject | OverlaySource)[];
+  /** Default: `TOPSTITCH_PROFILES`, comma-separated. */
+  readonly profiles?: readonly string[];
+  /** Values for placeholders, which win over `env`. */
+  readonly properties?: Readonly<Record<string, string | number | boolean | undefined>>;
+  /** Default: `process.env`. */
+  readonly env?: Readonly<Record<string, string | undefined>>;
+  /** Hot-fix files, folders or sources. They need not exist yet. Default: `TOPSTITCH_HOTFIX`, comma-separated. */
+  readonly hotfix?: readonly (string | OverlaySource)[];
+  /** The last word, as in `{ 'Mailer.port': '2525', 'Pool.0.max': '20' }`. A number is a constructor parameter. */
+  readonly set?: Readonly<Record<string, string | number | boolean | null>>;
+  /** Reload when a file or a source changes. */
+  readonly watch?: boolean;
+  /** Milliseconds for which files must keep still before a watched reload reads them. Default: 200. */
+  readonly watchDelay?: number;
+  /** Hears of every watched reload. Default: a line on standard error. */
+  readonly onReload?: (result: ReloadResult) => unknown;
+  /** What hot-fixes may do. Default: `code` for files, `wiring` for other sources. */
+  readonly hotfixPolicy?: HotfixPolicy;
+  /** With `skip`, a start that fails with its hot-fixes goes without them, and warns. Default: `fail`. */
+  readonly hotfixOnError?: 'fail' | 'skip';
+  /** Milliseconds that a reload may take to create its instances. Default: 30,000. */
+  readonly reloadTimeout?: number;
+  /** Milliseconds for which replaced instances wait for the requests that began before the swap. Default: 30,000. */
+  readonly drainTimeout?: number;
+  readonly extensions?: readonly Extension[];
+  /** Create every application-wide bean at start. */
+  readonly eager?: boolean;
+  readonly sessions?: SessionOptions;
+  /** What `Arguments` injects. */
+  readonly args?: readonly string[];
+  /** Hears of failures that have no caller, such as a hook of an expired session. Default: a line on standard error. */
+  readonly onError?: (error: unknown) => void;
+}
+
+/** The options, checked, and with their defaults. */
+export interface Settings extends ReloadSettings, Pick<ContainerOptions, 'onReload' | 'onError'> {
+  readonly extensions: readonly Extension[];
+  /** The hot-fix files and folders, as absolute paths. */
+  readonly hotfixPlaces: readonly string[];
+  readonly sources: readonly OverlaySource[];
+  readonly watch: boolean;
+  readonly watchDelay: number;
+  readonly eager: boolean;
+  readonly sessions: SessionOptions;
+  readonly args: readonly string[];
+}
+
+type Rule = readonly [what: string, holds: (value: unknown) => boolean];
+
+const isText = (value: unknown): boolean => typeof value === 'string';
+const isRecord = (value: unknown): boolean => typeof value === 'object' && value !== null && !Array.isArray(value);
+const listWhere = (what: string, holds: Rule[1]): Rule => [
+  `an array of ${what}`,
+  (value) => Array.isArray(value) && value.every(holds),
+];
+const oneOf = (...words: string[]): Rule => [
+  listOf(
+    words.map((word) => `"${word}"`),
+    'or',
+  ),
+  (value) => words.includes(value as string),
+];
+const RECORD: Rule = ['an object', isRecord];
+const FLAG: Rule = ['true or false', (value) => typeof value === 'boolean'];
+const CALLBACK: Rule = ['a function', (value) => typeof value === 'function'];
+const MILLISECONDS: Rule = ['a number of milliseconds', (value) => typeof value === 'number' && value >= 0];
+const LIMIT: Rule = ['a number above 0', (value) => typeof value === 'number' && value > 0];
+
+const RULES: Readonly<Record<keyof ContainerOptions, Rule>> = {
+  root: ['a path', isText],
+  scan: listWhere('paths', isText),
+  classes: [
+    'an array or a record of classes, none of them undefined',
+    (value) => isObject(value) && Object.values(value).every(isObject),
+  ],
+  modules: ['a record of modules', (value) => isRecord(value) && Object.values(value as object).every(isObject)],
+  discovery: oneOf('annotated', 'all', 'none'),
+  config: listWhere('paths, overlay objects or sources', (item) => isText(item) || isRecord(item)),
+  profiles: listWhere('names', isText),
+  properties: RECORD,
+  env: RECORD,
+  hotfix: listWhere('paths or sources', (item) => isText(item) || isOverlaySource(item)),
+  set: RECORD,
+  watch: FLAG,
+  watchDelay: MILLISECONDS,
+  onReload: CALLBACK,
+  hotfixPolicy: oneOf('values', 'wiring', 'code'),
+  hotfixOnError: oneOf('fail', 'skip'),
+  reloadTimeout: MILLISECONDS,
+  drainTimeout: MILLISECONDS,
+  extensions: listWhere('objects', isRecord),
+  eager: FLAG,
+  sessions: RECORD,
+  args: listWhere('strings', isText),
+  onError: CALLBACK,
+};
+const SESSION_RULES: Readonly<Record<keyof SessionOptions, Rule>> = {
+  timeout: LIMIT,
+  max: LIMIT,
+  conversationTimeout: LIMIT,
+  maxConversations: LIMIT,
+};
+
+function check(options: object, rules: Readonly<Record<string, Rule>>, prefix: string): void {
+  for (const [name, value] of Object.entries(options)) {
+    if (!Object.hasOwn(rules, name))
+      throw new TypeError(`There is no option "${prefix}${name}".${didYouMean(name, Object.keys(rules))}`);
+    const [what, holds] = rules[name]!;
+    if (value !== undefined && !holds(value)) throw new TypeError(`The option "${prefix}${name}" must be ${what}.`);
+  }
+}
+
+function commaSeparated(text: string | undefined): string[] {
+  return (text ?? '')
+    .split(',')
+    .map((item) => item.trim())
+    .filter(Boolean);
+}
+
+/** Throws a `TypeError` for an option that is misspelt, or of the wrong kind. */
+export function toSettings(options: ContainerOptions, callers: ReadonlySet<string> = new Set()): Settings {
+  check(options, RULES, '');
+  check(options.sessions ?? {}, SESSION_RULES, 'sessions.');
+  const root = path.resolve(options.root ?? '.');
+  const env = options.env ?? process.env;
+  const hotfix = options.hotfix ?? commaSeparated(env.TOPSTITCH_HOTFIX);
+  const hotfixPlaces = hotfix.filter((item) => typeof item === 'string').map((item) => resolvePath(item, root, root));
+  return {
+    root,
+    env,
+    callers,
+    hotfix,
+    hotfixPlaces,
+    hotfixFolders: hotfixPlaces.filter((place) => !formatOf(place)),
+    sources: [...(options.config ?? []), ...hotfix].filter(isOverlaySource),
+    scan: options.scan ?? [],
+    classes: options.classes ?? [],
+    modules: options.modules ?? {},
+    discovery: options.discovery,
+    config: options.config,
+    profiles: [...new Set(options.profiles ?? commaSeparated(env.TOPSTITCH_PROFILES))],
+    properties: options.properties ?? {},
+    set: options.set ?? {},
+    allowMissing: false,
+    watch: options.watch ?? false,
+    watchDelay: options.watchDelay ?? 200,
+    onReload: options.onReload,
+    hotfixPolicy: options.hotfixPolicy,
+    hotfixOnError: options.hotfixOnError ?? 'fail',
+    reloadTimeout: options.reloadTimeout ?? 30_000,
+    drainTimeout: options.drainTimeout ?? 30_000,
+    extensions: options.extensions ?? [],
+    eager: options.eager ?? false,
+    sessions: options.sessions ?? {},
+    args: options.args ?? [],
+    onError: options.onError,
+  };
+}

@@ -1,0 +1,96 @@
+// Values as `explain` shows them, with secrets masked.
+import type { Point } from '../deployment/bean.js';
+import { describeQualifiers } from '../deployment/diagnosis.js';
+import { boundBeans } from '../deployment/graph.js';
+import type { Plan } from '../deployment/plan.js';
+import { isObject } from '../model/identity.js';
+import type { ValueSpec } from '../model/overlay.js';
+import { isType, Token } from '../model/types.js';
+import { nameText, typeText } from '../overlay/names.js';
+import { MASK } from '../problems/secrets.js';
+import type { Recipe } from '../values/recipe.js';
+
+function renderConstant(value: unknown, plan: Plan): string {
+  if (typeof value === 'string') return JSON.stringify(plan.secrets.scrub(value));
+  if (isType(value) || value instanceof Token) return plan.discovered.tools.names.of(value);
+  return isObject(value) ? `(${value.constructor?.name ?? 'object'})` : String(value);
+}
+
+/** What an injection point asks for: `Store with Sales`. */
+export function renderQuery({ type, qualifiers }: Pick<Point, 'type' | 'qualifiers'>, plan: Plan): string {
+  const described = describeQualifiers(qualifiers);
+  return `${plan.discovered.tools.names.of(type)}${described && ` with ${described}`}`;
+}
+
+function renderPoint(point: Point, plan: Plan): string {
+  const { binding } = point;
+  const names = boundBeans(binding).map(({ name }) => name);
+  if (binding.kind === 'bean' && binding.bean.host) return `inline ${names[0]}`;
+  const answer = binding.kind === 'all' ? `[${names.join(', ')}]` : binding.kind === 'absent' ? 'nothing' : names[0];
+  return `inject ${renderQuery(point, plan)}${answer ? ` -> ${answer}` : ''}`;
+}
+
+/** The value that a recipe makes. `own` is the class's initialiser, which `$append` and `$merge` may start from. */
+export function renderRecipe(recipe: Recipe<Point>, plan: Plan, own = '(its own)'): string {
+  const inner = (part: Recipe<Point>): string => renderRecipe(part, plan);
+  if ('secret' in recipe && recipe.secret) return MASK;
+  switch (recipe.kind) {
+    case 'constant':
+      return renderConstant(recipe.value, plan);
+    case 'fresh':
+      return renderConstant(recipe.text, plan);
+    case 'list':
+      return `[${recipe.items.map(inner).join(', ')}]`;
+    case 'map':
+      return `{${recipe.entries.map(([key, value]) => `${inner(key)}: ${inner(value)}`).join(', ')}}`;
+    case 'combine': {
+      const sides = [recipe.base ? renderRecipe(recipe.base, plan, own) : own, inner(recipe.patch)];
+      return (recipe.mode === 'prepend' ? sides.reverse() : sides).join(' + ');
+    }
+    case 'template':
+      return plan.secrets.scrub(
+        recipe.parts.map((part) => (typeof part === 'string' ? part : part.text.slice(part.start, part.end))).join(''),
+      );
+    case 'inject':
+      return renderPoint(recipe.point, plan);
+  }
+}
+
+/** A value as a file wrote it, for one that was overridden and so never converted. */
+export function renderSpec(spec: ValueSpec, plan: Plan, secret: boolean): string {
+  const inner = (part: ValueSpec, isSecret = secret): string => renderSpec(part, plan, isSecret);
+  switch (spec.kind) {
+    case 'scalar': {
+      // A default is written out, so `${DB_PASSWORD:-x}` holds a secret wherever it stands.
+      const hidesDefault = [...spec.text.matchAll(/\$\{([\w.-]+):-/g)].some(([, name]) =>
+        plan.secrets.coversName(name!),
+      );
+      if (secret || hidesDefault) return MASK;
+      return spec.natural === 'text' || !/^[\w.+-]+$/.test(spec.text)
+        ? renderConstant(spec.text, plan)
+        : plan.secrets.scrub(spec.text);
+    }
+    case 'constant':
+      return secret ? MASK : renderConstant(spec.value, plan);
+    case 'list':
+      return spec.lone ? inner(spec.items[0]!) : `[${spec.items.map((item) => inner(item)).join(', ')}]`;
+    case 'map':
+      return `{${spec.entries.map(({ key, value }) => `${inner(key, false)}: ${inner(value, secret || (key.kind === 'scalar' && plan.secrets.coversName(key.text)))}`).join(', ')}}`;
+    case 'typed':
+      return inner(spec.value);
+    case 'combine':
+      return `$${spec.mode} ${inner(spec.value)}`;
+    case 'inject':
+      return `inject${spec.type ? ` ${typeText(spec.type)}` : ''}`;
+    case 'bean':
+      return `inline ${nameText(spec.class)}`;
+  }
+}
+
+/** A class's own initialiser, as its source has it. */
+export function renderInitialiser(source: string, plan: Plan, secret: boolean): string {
+  const keys = [...source.matchAll(/([\w$-]+)["']?\s*:/g)];
+  if (secret || keys.some(([, key]) => plan.secrets.coversName(key!))) return MASK;
+  const text = /^'([^'\\]*)'$/.exec(source)?.[1];
+  return text === undefined ? plan.secrets.scrub(source.replace(/\s+/g, ' ')) : renderConstant(text, plan);
+}

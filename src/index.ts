@@ -1,0 +1,135 @@
+export { annotate, type ClassAnnotations, type MethodAnnotations } from './annotations/annotate.js';
+export {
+  Alternative,
+  Any,
+  ApplicationScoped,
+  AroundConstruct,
+  AroundInvoke,
+  Async,
+  BeforeDestroyed,
+  ConversationScoped,
+  Decorator,
+  Default,
+  DefaultBean,
+  Delegate,
+  Dependent,
+  Destroyed,
+  Disposes,
+  Eager,
+  Exact,
+  IfExists,
+  Implements,
+  Initialized,
+  Inject,
+  Interceptor,
+  Interceptors,
+  Live,
+  Named,
+  Observes,
+  ObservesAsync,
+  Optional,
+  Parameters,
+  PostConstruct,
+  PreDestroy,
+  Priority,
+  Produces,
+  RequestScoped,
+  Requires,
+  Secret,
+  SessionScoped,
+  Singleton,
+  Specializes,
+  Type,
+  Typed,
+  Vetoed,
+  type ParameterDeclaration,
+} from './annotations/built-in.js';
+export {
+  annotation,
+  interceptorBinding,
+  nonbinding,
+  qualifier,
+  scope,
+  stereotype,
+  type AnnotationTypeOf,
+} from './annotations/define.js';
+export {
+  BeanManager,
+  type Context,
+  type CreationalContext,
+  type InterceptionType,
+  type Sessions,
+} from './container/bean-manager.js';
+export { Container } from './container/container.js';
+export { createContainer } from './container/create.js';
+export type { ContainerOptions, Extension } from './container/options.js';
+export type {
+  AfterBeanDiscovery,
+  AfterDeploymentValidation,
+  AfterTypeDiscovery,
+  AnnotatedFieldView,
+  AnnotatedMethodView,
+  AnnotatedSlotView,
+  AnnotatedTypeView,
+  AnnotationConfigurator,
+  BeanAttributes,
+  BeforeBeanDiscovery,
+  CallableConfigurator,
+  ContextStore,
+  CustomContext,
+  ProcessAnnotatedType,
+  ProcessBean,
+  ProcessBeanAttributes,
+  ProcessInjectionPoint,
+  ProcessInjectionTarget,
+  SyntheticBean,
+  SyntheticObserver,
+  TypeConfigurator,
+} from './deployment/extension.js';
+export type { BeanExplanation, Decision, Explanation, MemberExplanation } from './explain/explain.js';
+export { formatExplanation } from './explain/format.js';
+export type { Annotation, AnnotationType } from './model/annotation.js';
+export {
+  Arguments,
+  Conversation,
+  Event,
+  EventMetadata,
+  Expression,
+  InjectionPoint,
+  Instance,
+  type Bean,
+  type InstanceHandle,
+  type InvocationContext,
+  type ObserverMethod,
+} from './model/contracts.js';
+export {
+  ContextEvent,
+  Launch,
+  ReloadApplied,
+  ReloadRefused,
+  Shutdown,
+  Startup,
+  type ReloadResult,
+} from './model/events.js';
+export {
+  allOf,
+  arrayOf,
+  ClassType,
+  enumOf,
+  forward,
+  mapOf,
+  recordOf,
+  setOf,
+  token,
+  type Class,
+  type Token,
+  type TypeRef,
+  type ValueOf,
+} from './model/types.js';
+export type { HotfixPolicy } from './overlay/policy.js';
+export type { OverlayDocument, OverlayObject, OverlaySource } from './overlay/source.js';
+export { ContainerError, DeploymentError } from './problems/errors.js';
+export { formatProblems } from './problems/print.js';
+export type { Problem, ProblemCode } from './problems/problem.js';
+export type { RequestContext, RequestOptions } from './runtime/request.js';
+export type { SessionOptions } from './runtime/sessions.js';

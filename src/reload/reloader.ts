@@ -1,0 +1,119 @@
+import type { Planner, PlanSettings } from '../deployment/plan.js';
+import { ReloadApplied, ReloadRefused, type ReloadResult } from '../model/events.js';
+import { Problems } from '../problems/collector.js';
+import { formatProblems, listOf, printable } from '../problems/print.js';
+import type { Problem } from '../problems/problem.js';
+import { announce } from '../runtime/events.js';
+import type { Runtime } from '../runtime/runtime.js';
+import { Attempt } from './attempt.js';
+import { digestOf } from './digest.js';
+import { Retirement } from './retirement.js';
+
+/** The options that reloading reads. */
+export interface ReloadSettings extends PlanSettings {
+  readonly hotfixOnError: 'fail' | 'skip';
+  readonly reloadTimeout: number;
+  readonly drainTimeout: number;
+}
+
+/** Reloads one runtime, one reload at a time. */
+export class Reloader {
+  /** The files that the plan in force and the last attempt read, or looked for. */
+  files: readonly string[];
+  /** Hears of each reload's start and end, for a watcher to keep its bearings. */
+  listener: { before(): void; after(): Promise<void> } | undefined;
+  readonly #runtime: Runtime;
+  readonly #planner: Planner;
+  readonly #settings: ReloadSettings;
+  readonly #retirement: Retirement;
+  #queue: Promise<unknown> = Promise.resolve();
+  #digest: string | undefined;
+  #stopped = false;
+
+  constructor(runtime: Runtime, planner: Planner, settings: ReloadSettings, files: readonly string[]) {
+    this.#runtime = runtime;
+    this.#planner = planner;
+    this.#settings = settings;
+    this.#retirement = new Retirement(runtime, settings.drainTimeout);
+    this.files = files;
+  }
+
+  get digest(): string {
+    return (this.#digest ??= digestOf(this.#runtime.current.plan, this.#settings.set));
+  }
+
+  reload(): Promise<ReloadResult> {
+    return this.#runtime.contexts.outside(async () => {
+      const turn = this.#queue.then(() => this.#reload());
+      this.#queue = turn.catch(() => undefined);
+      const result = await turn;
+      // Outside the queue, so that an observer may itself reload.
+      const event = result.applied
+        ? new ReloadApplied(result.changed, this.digest)
+        : new ReloadRefused(result.problems);
+      if (!this.#stopped)
+        void this.#runtime.inBackground(
+          announce(this.#runtime.current, event).then((failures) => failures.forEach(this.#runtime.onError)),
+        );
+      return result;
+    });
+  }
+
+  /** Lets the reload in hand finish, refuses any other, and stops waiting for requests to drain. */
+  async stop(): Promise<void> {
+    this.#stopped = true;
+    await this.#queue;
+    this.#retirement.flush();
+  }
+
+  async #reload(): Promise<ReloadResult> {
+    if (this.#stopped)
+      return {
+        applied: false,
+        changed: [],
+        problems: [{ severity: 'error', code: 'SHUT_DOWN', message: 'This container has been shut down.' }],
+      };
+    const problems = new Problems();
+    problems.secrets.inheritNames(this.#runtime.current.plan.secrets);
+    this.listener?.before();
+    const { plan, files } = await this.#planner.plan(this.#settings, problems);
+    this.files = plan ? files : [...new Set([...this.files, ...files])];
+    await this.listener?.after();
+    if (!plan) return this.#refusal(problems);
+
+    const attempt = new Attempt(this.#runtime, plan);
+    try {
+      const retired = await attempt.run(this.#settings.reloadTimeout);
+      this.#digest = undefined;
+      this.#retirement.retire(retired);
+    } catch (error) {
+      for (const failure of (error as AggregateError).errors) problems.add(failure);
+      return this.#refusal(problems);
+    }
+    return { applied: true, changed: attempt.comparison.changed, problems: plan.warnings };
+  }
+
+  #refusal(collected: Problems): ReloadResult {
+    const problems = collected.list();
+    const lasting = problems.findIndex(
+      ({ severity, code }) => severity === 'error' && code !== 'RESTART_REQUIRED' && code !== 'SOURCE_FAILED',
+    );
+    const outlook =
+      this.#settings.hotfixOnError === 'skip'
+        ? 'the next start would go without any hot-fix, or fail'
+        : 'the next start would fail on it too';
+    const warned = (problem: Problem, i: number): Problem =>
+      i === lasting
+        ? { ...problem, message: `${problem.message}\nThe reload changed nothing. Mend or remove this: ${outlook}.` }
+        : problem;
+    return { applied: false, changed: [], problems: problems.map(warned) };
+  }
+}
+
+/** What the log says of a reload. */
+export function describeReload({ applied, changed, problems }: ReloadResult, digest: string): string {
+  const headline = applied
+    ? `reload applied, ${changed.length ? `changing ${printable(listOf(changed))}` : 'with no bean changed'} (configuration ${digest})`
+    : `reload refused, and the old beans are still serving (configuration ${digest})`;
+  return `topstitch: ${headline}\n${problems.length ? `${formatProblems(problems)}\n` : ''}`;
+}

@@ -1,0 +1,112 @@
+// Makes one flat function for a bean that is created often, with the Dependent beans inside it inlined. It covers the
+// common shapes only. Any other bean stays with `creation.ts`, whose behaviour this must match.
+import { isProxied, type BeanModel, type Call, type Point } from '../deployment/bean.js';
+import { isLiteral, type Recipe } from '../values/recipe.js';
+import { unmarkedPromise } from './creation.js';
+import { generate, member } from './generate.js';
+import type { Generation } from './generation.js';
+import type { Cell } from './lifetime.js';
+import { creationFailure } from './making.js';
+import { assemble } from './values.js';
+import { isPromise } from './work.js';
+
+/** Creates an instance. Given a cell, it shows the instance there as soon as it is constructed. */
+export type Compiled = (cell?: Cell) => unknown;
+
+/** V8 optimises no function past a certain size. */
+const MOST_INLINED = 64;
+
+class NotCompilable extends Error {}
+
+export function compile(root: BeanModel, generation: Generation): Compiled | undefined {
+  const constants: unknown[] = [];
+  const lines: string[] = [];
+  const steps: { readonly path: readonly BeanModel[]; readonly step: string }[] = [];
+  let objects = 0;
+
+  const constant = (value: unknown): string => `c${constants.push(value) - 1}`;
+  const emit = (path: readonly BeanModel[], step: string, code: string): void =>
+    void lines.push(`at = ${steps.push({ path, step }) - 1}; ${code}`);
+
+  const referenceTo = (bean: BeanModel, point: Point | undefined, path: readonly BeanModel[]): string => {
+    const factory = generation.factory(bean);
+    if (isProxied(bean)) return constant(factory.handle().handOut(point));
+    if (bean.sharing === 'singleton' && factory.cell.instance !== undefined) return constant(factory.cell.instance);
+    if (bean.sharing !== 'dependent' || bean.tracked) throw new NotCompilable();
+    return instantiate(bean, [...path, bean]);
+  };
+
+  const value = (recipe: Recipe<Point>, path: readonly BeanModel[], current = 'undefined'): string => {
+    if (recipe.kind === 'constant') return constant(recipe.value);
+    if (isLiteral(recipe))
+      return `${constant(assemble)}(${constant(recipe)}, undefined, ${recipe.kind === 'combine' ? current : 'undefined'})`;
+    const binding = recipe.kind === 'inject' ? recipe.point.binding : undefined;
+    if (binding?.kind === 'absent') return 'undefined';
+    if (binding?.kind === 'all') return `[${binding.beans.map((bean) => referenceTo(bean, undefined, path)).join()}]`;
+    if (binding?.kind === 'bean' && recipe.kind === 'inject') return referenceTo(binding.bean, recipe.point, path);
+    throw new NotCompilable();
+  };
+
+  const invoke = (object: string, call: Call, path: readonly BeanModel[]): void => {
+    if (!call.method || call.access) throw new NotCompilable();
+    const args = call.args.map((arg) => value(arg, path));
+    const refuse = (result: unknown): void => {
+      if (isPromise(result)) throw unmarkedPromise(`${call.name}()`, result, call);
+    };
+    emit(
+      path,
+      `${call.name}()`,
+      `result = ${constant(call.method)}.call(${[object, ...args].join()}); if (result !== undefined) ${constant(refuse)}(result);`,
+    );
+  };
+
+  const instantiate = (bean: BeanModel, path: readonly BeanModel[]): string => {
+    const { maker, assignments, calls, postConstruct } = bean;
+    if (
+      maker.kind === 'value' &&
+      bean !== root &&
+      !assignments.length &&
+      !calls.length &&
+      !postConstruct.length &&
+      isLiteral(maker.recipe)
+    )
+      return value(maker.recipe, path);
+    if (
+      maker.kind !== 'constructor' ||
+      bean.waits ||
+      bean.interception ||
+      bean.hooks.length ||
+      ++objects > MOST_INLINED
+    )
+      throw new NotCompilable();
+    const object = `o${objects}`;
+    const args = maker.args.map((arg) => value(arg, path));
+    emit(path, 'its constructor', `const ${object} = new ${constant(maker.class)}(${args.join()});`);
+    if (bean === root && bean.sharing !== 'dependent') lines.push(`cell.incomplete = ${object};`);
+    for (const { name, recipe, setter, access, unconfirmed } of assignments) {
+      if (access || unconfirmed) throw new NotCompilable();
+      if (recipe.kind === 'inject' && recipe.point.binding.kind === 'absent') continue;
+      const assigned = value(recipe, path, object + member(name));
+      emit(
+        path,
+        `setting ${name}`,
+        setter ? `${constant(setter)}.call(${object}, ${assigned});` : `${object}${member(name)} = ${assigned};`,
+      );
+    }
+    for (const call of [...calls, ...postConstruct]) invoke(object, call, path);
+    return object;
+  };
+
+  try {
+    const result = instantiate(root, [root]);
+    const fail = (at: number, error: unknown): unknown => {
+      const { path, step } = steps[at]!;
+      return creationFailure(error, path.at(-1)!, step, () => path.map(({ name }) => name), generation);
+    };
+    const source = `function (cell) { let at = 0, result; try {\n${lines.join('\n')}\nreturn ${result}; } catch (error) { throw ${constant(fail)}(at, error); } }`;
+    return generate(source, constants) as Compiled | undefined;
+  } catch (error) {
+    if (error instanceof NotCompilable) return undefined;
+    throw error;
+  }
+}

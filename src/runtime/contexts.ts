@@ -1,0 +1,191 @@
+// Which request, session and conversation are current.
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { ConversationScoped, RequestScoped, SessionScoped } from '../annotations/built-in.js';
+import type { AnnotationType } from '../model/annotation.js';
+import type { Conversation } from '../model/contracts.js';
+import { isThenable } from '../model/identity.js';
+import { ContainerError } from '../problems/errors.js';
+import type { Generation } from './generation.js';
+import { Epoch, Request, type RequestOptions } from './request.js';
+import type { Runtime } from './runtime.js';
+import { Lease, Leases, type SessionOptions } from './sessions.js';
+import { Store } from './store.js';
+
+/** What the storage holds: a request, or a session or conversation that is being ended outside any request. */
+type Frame = Request | { readonly session: Lease | undefined; readonly conversation: Lease | undefined };
+
+const WAYS_IN = new Map<AnnotationType, string>([
+  [RequestScoped, 'no request is active. Use it inside container.runInRequest, or in a handler from topstitch/http.'],
+  [SessionScoped, 'no session is active. Use it inside container.runInSession, or in a handler from topstitch/http.'],
+  [ConversationScoped, 'no conversation is active. Use it inside a request or a session.'],
+]);
+
+export class Contexts {
+  readonly runtime: Runtime;
+  readonly storage = new AsyncLocalStorage<Frame | undefined>();
+  readonly limits: Required<SessionOptions>;
+  readonly sessions: Leases;
+  epoch = new Epoch();
+  #sweeper: NodeJS.Timeout | undefined;
+  #conversations = 0;
+
+  constructor(
+    runtime: Runtime,
+    { timeout = 30 * 60_000, max = 10_000, conversationTimeout = 10 * 60_000, maxConversations = 100 }: SessionOptions,
+  ) {
+    this.runtime = runtime;
+    this.limits = { timeout, max, conversationTimeout, maxConversations };
+    this.sessions = new Leases(max, (session) => this.endSession(session));
+  }
+
+  /** The request that is open here, if any. */
+  request(): Request | undefined {
+    const frame = this.storage.getStore();
+    return frame instanceof Request && !frame.store.ended ? frame : undefined;
+  }
+
+  /** Runs something outside any request, as work that belongs to the whole application must. */
+  outside<T>(work: () => T): T {
+    return this.storage.getStore() === undefined ? work() : this.storage.run(undefined, work);
+  }
+
+  /** A scope's current store, if it has one already. */
+  existingStore(scope: AnnotationType, generation: Generation): Store | undefined {
+    const frame = this.storage.getStore();
+    const store =
+      scope === RequestScoped
+        ? (frame as Partial<Request> | undefined)?.store
+        : scope === SessionScoped
+          ? frame?.session?.store
+          : scope === ConversationScoped
+            ? frame?.conversation?.store
+            : (generation.plan.contexts.get(scope)?.current() as Store | undefined);
+    return store === undefined || store.ended ? undefined : store;
+  }
+
+  isActive(scope: AnnotationType, generation: Generation): boolean {
+    if (this.existingStore(scope, generation)) return true;
+    return scope === ConversationScoped ? !!this.request() : scope === SessionScoped && !!this.request()?.hasSessions;
+  }
+
+  /** A scope's current store. A session or a conversation starts here, when it is first used. */
+  store(scope: AnnotationType, generation: Generation, user: { readonly name: string }): Store {
+    const store = this.existingStore(scope, generation);
+    if (store) return store;
+    if (this.isActive(scope, generation))
+      return (scope === SessionScoped ? this.request()!.needSession() : this.request()!.needConversation()).store;
+    this.runtime.requireOpen();
+    throw new ContainerError(
+      'CONTEXT_NOT_ACTIVE',
+      `${user.name} is ${scope.name}, and ${WAYS_IN.get(scope) ?? 'that context is not active.'}`,
+    );
+  }
+
+  /** Opens a request. If an observer of its start throws, it is ended again. */
+  open(options?: RequestOptions): Request {
+    this.runtime.requireOpen();
+    const request = new Request(this, options);
+    if (!this.runtime.observesContexts) return request;
+    try {
+      request.run(() => request.store.announceStart());
+    } catch (error) {
+      request.end().catch(this.runtime.onError);
+      throw error;
+    }
+    return request;
+  }
+
+  /** Runs a function in a request of its own. If the function fails, that failure wins over any in ending the request. */
+  runInRequest<T>(work: () => T, options?: RequestOptions): Promise<Awaited<T>> {
+    let request: Request | undefined;
+    let result: T;
+    try {
+      request = this.open(options);
+      result = request.run(work);
+    } catch (error) {
+      return this.#fail(request, error);
+    }
+    const finish = (value: Awaited<T>): Awaited<T> | Promise<Awaited<T>> =>
+      request.endQuietly() ? value : request.end().then(() => value);
+    if (!isThenable(result)) return Promise.resolve(finish(result as Awaited<T>));
+    return Promise.resolve(result as T).then(finish, (error: unknown) => this.#fail(request, error));
+  }
+
+  async #fail(request: Request | undefined, error: unknown): Promise<never> {
+    await request?.end().catch(this.runtime.onError);
+    throw error;
+  }
+
+  newSession(id: string): Lease {
+    const { timeout, conversationTimeout } = this.limits;
+    const session = new Lease(new Store(SessionScoped, this.runtime), timeout);
+    this.sessions.put(id, session);
+    this.#sweeper ??= this.outside(() =>
+      setInterval(() => this.sessions.sweep(), Math.min(timeout, conversationTimeout, 60_000) / 2).unref(),
+    );
+    return session;
+  }
+
+  /** Destroys a session that nothing is using, its conversations first. */
+  endSession(session: Lease): Promise<void> {
+    const ending = async (): Promise<void> => {
+      await session.conversations?.dropAll();
+      await this.#endStore(session.store, { session, conversation: undefined });
+    };
+    return this.runtime.inBackground(ending());
+  }
+
+  #endStore(store: Store, frame: Frame): Promise<void> {
+    return this.storage.run(frame, () => store.end()).catch(this.runtime.onError);
+  }
+
+  /** The `Conversation` that is injected: always that of the current request. */
+  readonly conversation: Conversation = conversationOf(this);
+
+  /** Makes the current conversation long-running. */
+  beginConversation(given: string | undefined): string {
+    const { current } = this.runtime;
+    this.store(SessionScoped, current, { name: 'A long-running conversation' });
+    const request = this.request()!;
+    const [session, conversation] = [request.needSession(), request.needConversation()];
+    const end = (lease: Lease): Promise<void> =>
+      this.runtime.inBackground(this.#endStore(lease.store, { session, conversation: lease }));
+    const conversations = (session.conversations ??= new Leases(this.limits.maxConversations, end));
+    const id = given ?? String(++this.#conversations);
+    if (!conversation.loose) throw new ContainerError('DEFINITION', 'This conversation is long-running already.');
+    if (conversations.get(id))
+      throw new ContainerError('DEFINITION', `This session has a conversation "${id}" already.`);
+    conversations.put(id, conversation);
+    return id;
+  }
+
+  async close(): Promise<void> {
+    clearInterval(this.#sweeper);
+    await this.sessions.dropAll();
+  }
+}
+
+function conversationOf(contexts: Contexts): Conversation {
+  const current = (): Lease => {
+    contexts.store(ConversationScoped, contexts.runtime.current, { name: 'Conversation' });
+    return contexts.storage.getStore()!.conversation!;
+  };
+  return {
+    get id() {
+      return current().loose ? undefined : current().store.id;
+    },
+    get timeout() {
+      return current().timeout;
+    },
+    set timeout(milliseconds) {
+      current().timeout = milliseconds;
+    },
+    isTransient: () => current().loose,
+    begin: (id) => contexts.beginConversation(id),
+    end: () => {
+      if (current().loose)
+        throw new ContainerError('DEFINITION', 'This conversation is transient, so there is nothing to end.');
+      void contexts.storage.getStore()!.session!.conversations!.drop(current());
+    },
+  };
+}

@@ -1,0 +1,315 @@
+// Creates instances by interpreting the plan. `compile.ts` makes a faster twin for simple beans that turn hot.
+import {
+  isApplicationWide,
+  isProxied,
+  type Assignment,
+  type BeanModel,
+  type Call,
+  type Point,
+  type Query,
+} from '../deployment/bean.js';
+import { isObject } from '../model/identity.js';
+import { NONE } from '../model/overlay.js';
+import { fault } from '../problems/errors.js';
+import { didYouMean } from '../problems/suggest.js';
+import type { Recipe } from '../values/recipe.js';
+import { releaseSoon } from './destruction.js';
+import type { Factory } from './factory.js';
+import { callOn, callThrough, decorated, intercepted, pass, unwrap, type Passage } from './invocation.js';
+import { hasCleanup, Lifetime, type Cell } from './lifetime.js';
+import { creationFailure, trailOf, type Making } from './making.js';
+import { assemble, evaluateTemplate, leavesOf } from './values.js';
+import { isPromise, Wait, type Work } from './work.js';
+
+export function mustWait({ name }: BeanModel): string {
+  return `${name} is asynchronous, so it cannot be created here. Ask for it with getAsync first.`;
+}
+
+/** What an injection point or a look-up gets of a bean: a proxy, the shared instance, or a new one. */
+export function* reference(bean: BeanModel, asker: Making, point?: Point, query: Query | undefined = point): Work {
+  const factory = asker.generation.factory(bean);
+  if (isProxied(factory.bean)) return factory.handle().handOut(query);
+  if (factory.bean.sharing !== 'dependent') return yield shared(factory, factory.currentCell(), asker);
+  return yield create(factory.bean, {
+    generation: asker.generation,
+    lifetime: factory.bean.tracked ? new Lifetime(asker.lifetime) : undefined,
+    bean: factory.bean,
+    point,
+    parent: asker,
+  });
+}
+
+/** The instance in a cell, created once however many ask for it at a time. */
+export function* shared(factory: Factory, cell: Cell, asker?: Making): Work {
+  const { bean, generation } = factory;
+  while (cell.creating) {
+    let isAncestor = !cell.pending;
+    for (let at = asker; at && !isAncestor; at = at.parent) isAncestor = at.bean?.key === bean.key;
+    if (!isAncestor) yield new Wait(cell.pending!, mustWait(bean));
+    else if (cell.incomplete !== undefined) return cell.incomplete;
+    else
+      throw fault(
+        'CYCLE',
+        `${bean.name} is used while it is being constructed: ${[...trailOf(asker), bean.name].join(' -> ')}. Use it in a PostConstruct method, or later.`,
+      );
+  }
+  if (cell.instance !== undefined) return factory.claim(cell);
+
+  let finish: (() => void) | undefined;
+  cell.creating = true;
+  if (bean.async) cell.pending = new Promise((resolve) => (finish = resolve));
+  try {
+    const lifetime = bean.tracked || bean.live.length ? new Lifetime() : undefined;
+    const instance = yield create(bean, { generation, lifetime, bean, parent: asker }, cell);
+    factory.fill(cell, instance, lifetime);
+    return instance;
+  } finally {
+    cell.creating = false;
+    cell.incomplete = cell.pending = undefined;
+    finish?.();
+  }
+}
+
+/** What an injection point gets. */
+export function* inject(point: Point, making: Making): Work {
+  const { binding } = point;
+  if (binding.kind === 'bean') return yield reference(binding.bean, making, point);
+  if (binding.kind !== 'all') return making.generation.runtime.builtIn(binding.kind, point, making);
+  const instances: unknown[] = [];
+  for (const bean of binding.beans) instances.push(yield* referenceToExactly(bean, making, point));
+  return instances;
+}
+
+/** A reference that stays with this bean, whatever a reload does to bindings. */
+export function* referenceToExactly(bean: BeanModel, making: Making, point?: Point): Work {
+  const factory = making.generation.factory(bean);
+  return isProxied(factory.bean) ? factory.handle().handOut(undefined) : yield reference(bean, making, point);
+}
+
+/** A recipe's value. `current` is what `$append` and `$merge` start from. */
+export function* supply(recipe: Recipe<Point>, making: Making, current?: unknown): Work {
+  if (recipe.kind === 'inject') return yield* inject(recipe.point, making);
+  const supplied = new Map<Recipe<Point>, unknown>();
+  for (const leaf of leavesOf(recipe)) {
+    if (leaf.kind === 'inject') supplied.set(leaf, yield* inject(leaf.point, making));
+    if (leaf.kind !== 'template') continue;
+    // An expression cannot wait, so the asynchronous beans that it needs are made first.
+    const named = new Map<string, unknown>();
+    for (const { name, bean, deferred } of making.bean?.mentions ?? NONE) {
+      if (!bean?.waits || deferred || isApplicationWide(bean) || named.has(name)) continue;
+      if (!leaf.parts.some((part) => typeof part !== 'string' && part.text.includes(name))) continue;
+      if (isProxied(bean)) yield* receiver(bean, making);
+      named.set(name, yield* referenceToExactly(bean, making));
+    }
+    supplied.set(leaf, evaluateTemplate(leaf, making.generation.vantage, making.lifetime, named));
+  }
+  return assemble(recipe, supplied, current);
+}
+
+export function* supplyAll(recipes: readonly Recipe<Point>[], making: Making): Work<unknown[]> {
+  const values: unknown[] = [];
+  for (const recipe of recipes) values.push(recipe.kind === 'constant' ? recipe.value : yield* supply(recipe, making));
+  return values;
+}
+
+/** The instance to call a producer, a disposer or an observer on. A `Dependent` one belongs to `making`'s lifetime. */
+export function* receiver(bean: BeanModel, making: Making): Work {
+  const factory = making.generation.factory(bean);
+  return yield factory.bean.sharing === 'dependent'
+    ? reference(bean, making)
+    : shared(factory, factory.currentCell(), making);
+}
+
+export function unmarkedPromise(name: string, promise: Promise<unknown>, call: Pick<Call, 'origin'>): unknown {
+  // Nobody will wait for it, and its rejection must not take the process down as well.
+  promise.catch(() => undefined);
+  return fault(
+    'CREATION_FAILED',
+    `${name} returned a promise, and is not declared async. Mark it Async(), so that the container waits for it.`,
+    call.origin,
+  );
+}
+
+function* settled(result: unknown, call: Pick<Call, 'name' | 'async' | 'origin'>, bean: BeanModel): Work {
+  if (call.async) return yield new Wait(Promise.resolve(result), mustWait(bean));
+  if (isPromise(result)) throw unmarkedPromise(`${call.name}()`, result, call);
+  return result;
+}
+
+/** What a field holds now. */
+export function readField(instance: unknown, { name, access }: Pick<Assignment, 'name' | 'access'>): unknown {
+  return access ? access.get(instance as object) : (instance as Record<string, unknown>)[name];
+}
+
+export function writeField(
+  instance: unknown,
+  { name, setter, access, unconfirmed, origin }: Omit<Assignment, 'recipe'>,
+  value: unknown,
+): void {
+  const target = instance as Record<string, unknown>;
+  if (unconfirmed && !setter && !(name in Object(target))) {
+    throw fault(
+      'UNKNOWN_MEMBER',
+      `It has no field "${name}".${didYouMean(name, Object.keys(Object(target))) || ' To make one, add $create: true.'}`,
+      origin,
+    );
+  }
+  if (setter) setter.call(target, value);
+  else if (access) access.set!(target, value);
+  else target[name] = value;
+}
+
+/** Where a creation has got to, for the message if it fails. */
+interface Progress {
+  step: string;
+}
+
+/** Creates an instance: constructor, overlay values, injected fields, initialiser methods, calls, PostConstruct. */
+export function* create(bean: BeanModel, making: Making, cell?: Cell): Work {
+  const { generation, lifetime } = making;
+  const { interception } = bean;
+  const progress: Progress = { step: 'its constructor' };
+  try {
+    const interceptors: unknown[] = [];
+    for (const interceptor of interception?.interceptors ?? NONE)
+      interceptors.push(yield reference(interceptor, making));
+    const target = yield* make(bean, making, interceptors, progress);
+    if (target === undefined || target === null) {
+      if (cell)
+        throw fault('CREATION_FAILED', `Its producer gave ${target}, which only a Dependent one may.`, bean.origin);
+      return target;
+    }
+    if (isProxied(bean) && !isObject(target))
+      throw fault(
+        'CREATION_FAILED',
+        `Its producer gave a ${typeof target}, which cannot have a client proxy. Make it Singleton.`,
+        bean.origin,
+      );
+    if (cell) cell.incomplete = target;
+    if (cell && bean.live.length)
+      cell.ownValues = new Map(bean.live.map((field) => [field.name, readField(target, field)]));
+
+    yield* populate(bean, target, making, progress);
+    for (const { afterInjection } of bean.hooks) afterInjection?.(target as never);
+    let instance = target;
+    if (interception) {
+      let inner = target as object;
+      for (const { bean: decorator, methods } of interception.decorators.toReversed()) {
+        const own = {
+          generation,
+          lifetime: decorator.tracked ? new Lifetime(lifetime) : undefined,
+          bean: decorator,
+          parent: making,
+          delegate: inner,
+        };
+        inner = decorated(inner, (yield create(decorator, own)) as never, methods);
+      }
+      instance = intercepted(bean, target as object, inner, interceptors);
+      if (cell) cell.incomplete = instance;
+    }
+    if (bean.postConstruct.length || interception?.postConstruct)
+      yield* initialise(bean, target, making, interceptors, progress);
+
+    if (lifetime) {
+      lifetime.bean = bean;
+      lifetime.instance = instance;
+      lifetime.interceptors = interceptors;
+      if (!cell) generation.runtime.remember(lifetime, hasCleanup(bean));
+    }
+    return instance;
+  } catch (error) {
+    const failure = creationFailure(error, bean, progress.step, () => trailOf(making), generation);
+    if (lifetime) yield* releaseSoon(lifetime, generation);
+    throw failure;
+  }
+}
+
+function* make(bean: BeanModel, making: Making, interceptors: readonly unknown[], progress: Progress): Work {
+  const { maker, owner, interception } = bean;
+  if (maker.kind === 'value') return yield* supply(maker.recipe, making);
+  if (maker.kind === 'constructor') {
+    const parameters = maker.args.length ? yield* supplyAll(maker.args, making) : [];
+    const chain = interception?.construct;
+    if (!chain) return Reflect.construct(maker.class, parameters);
+    const passage: Passage = {
+      bean,
+      chain,
+      interceptors,
+      method: undefined,
+      target: undefined,
+      parameters,
+      end: (args) => void (passage.target = Reflect.construct(maker.class, args)),
+    };
+    yield* settled(pass(passage), { ...chain.links[0]!.call, async: chain.links.some(({ call }) => call.async) }, bean);
+    if (passage.target === undefined)
+      throw fault('CREATION_FAILED', 'An AroundConstruct interceptor did not call proceed().', bean.origin);
+    return passage.target;
+  }
+
+  progress.step = maker.kind === 'field' ? `reading ${maker.name}` : `${maker.call.name}()`;
+  if (maker.kind === 'function')
+    return yield* settled(callOn(undefined, maker.call, yield* supplyAll(maker.call.args, making)), maker.call, bean);
+  // As in CDI, a Dependent bean that is made only to be asked for a product does not outlive the call.
+  const transient = new Lifetime();
+  try {
+    const source = maker.holder ?? (yield* receiver(owner!, { ...making, lifetime: transient }));
+    if (making.lifetime && isApplicationWide(owner!)) making.lifetime.producer = source;
+    if (maker.kind === 'field') return readField(unwrap(source), maker);
+    return yield* settled(callThrough(source, maker.call, yield* supplyAll(maker.call.args, making)), maker.call, bean);
+  } finally {
+    if (transient.children) yield* releaseSoon(transient, making.generation);
+  }
+}
+
+/** Sets an instance's fields, and makes its initialiser calls. */
+export function* populate(
+  bean: BeanModel,
+  target: unknown,
+  making: Making,
+  progress: Progress = { step: '' },
+): Work<void> {
+  for (const assignment of bean.assignments) {
+    const { recipe, name } = assignment;
+    if (recipe.kind === 'inject' && recipe.point.binding.kind === 'absent') continue;
+    progress.step = `setting ${name}`;
+    const current = recipe.kind === 'combine' ? readField(target, assignment) : undefined;
+    writeField(target, assignment, recipe.kind === 'constant' ? recipe.value : yield* supply(recipe, making, current));
+  }
+  for (const call of bean.calls) {
+    progress.step = `${call.name}()`;
+    yield* settled(callOn(target, call, yield* supplyAll(call.args, making)), call, bean);
+  }
+}
+
+function* initialise(
+  bean: BeanModel,
+  target: unknown,
+  making: Making,
+  interceptors: readonly unknown[],
+  progress: Progress,
+): Work<void> {
+  const hooks: (() => unknown)[] = [];
+  for (const call of bean.postConstruct) {
+    const args = yield* supplyAll(call.args, making);
+    hooks.push(() => {
+      progress.step = `${call.name}()`;
+      const result = callOn(target, call, args);
+      if (!call.async && isPromise(result)) throw unmarkedPromise(progress.step, result, call);
+      return call.async ? Promise.resolve(result) : undefined;
+    });
+  }
+  // Kept here as well, so that the hooks are waited for even if an interceptor drops what `proceed` returns.
+  let running: Promise<unknown> | undefined;
+  const end = (): unknown =>
+    (running = hooks.reduce<unknown>(
+      (before, hook) => (before ? (before as Promise<unknown>).then(hook) : hook()),
+      undefined,
+    ) as typeof running);
+  const chain = bean.interception?.postConstruct;
+  const result = chain ? pass({ bean, chain, interceptors, method: undefined, target, parameters: [], end }) : end();
+  if (!isPromise(result) && !running) return;
+  if (!bean.async)
+    throw unmarkedPromise('A PostConstruct interceptor', result as Promise<unknown>, chain!.links[0]!.call);
+  yield new Wait(Promise.resolve(result), mustWait(bean));
+  if (running && !isPromise(result)) yield new Wait(running, mustWait(bean));
+}

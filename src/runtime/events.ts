@@ -1,0 +1,144 @@
+// Delivers events to observers.
+import { Any, Default, Implements } from '../annotations/built-in.js';
+import { declarationOf } from '../annotations/declarations.js';
+import type { Observer, Point } from '../deployment/bean.js';
+import { impliesDefault } from '../discovery/definition.js';
+import { hasAll, type Annotation } from '../model/annotation.js';
+import type { Event, EventMetadata } from '../model/contracts.js';
+import { lineageOf, settle, type Class, type TypeRef } from '../model/types.js';
+import { releaseSoon } from './destruction.js';
+import type { Generation, Vantage } from './generation.js';
+import { callThrough } from './invocation.js';
+import { Lifetime } from './lifetime.js';
+import { narrowing } from './selection.js';
+import { doAsync, doNow, isPromise, throwAll, Wait, type Work } from './work.js';
+
+function classOf(event: unknown): Class {
+  if (event === undefined || event === null) throw new TypeError(`An event cannot be ${event}.`);
+  return ((Object.getPrototypeOf(event) as object | null)?.constructor ?? Object) as Class;
+}
+
+/** How an event is fired. `declared` is the type of the `Event` that fires it, which counts as one of its types. */
+export function metadataOf(
+  event: unknown,
+  qualifiers: readonly Annotation[],
+  declared?: TypeRef,
+  injectionPoint?: Point,
+): EventMetadata {
+  const own = qualifiers.filter(({ type }) => type !== Any);
+  const type = declared && typeof declared !== 'function' ? declared : classOf(event);
+  return { type, qualifiers: [...own, ...(impliesDefault(own) ? [Default()] : []), Any()], injectionPoint };
+}
+
+/** The observers of an event, synchronous and asynchronous, in order. */
+export function observersOf(generation: Generation, event: unknown, { type, qualifiers }: EventMetadata): Observer[] {
+  const { observers } = generation.plan;
+  const eventClass = classOf(event);
+  const typesOf = (): TypeRef[] => {
+    const lineage = lineageOf(eventClass);
+    const tokens = lineage
+      .flatMap((each) => declarationOf(each)?.annotations ?? [])
+      .filter((each) => each.type === Implements);
+    return [Object, type, ...lineage, ...tokens.flatMap(({ members }) => (members.value as TypeRef[]).map(settle))];
+  };
+  let ofType = type === eventClass ? generation.observers.get(eventClass) : undefined;
+  if (!ofType) {
+    const types = typesOf();
+    ofType = observers.filter((observer) => types.includes(observer.type));
+    if (type === eventClass) generation.observers.set(eventClass, ofType);
+  }
+  return ofType.filter((observer) => hasAll(qualifiers, observer.qualifiers));
+}
+
+/** Calls one observer. With `waits`, a promise that it returns is awaited; without, its rejection is reported. */
+function* notify(
+  observer: Observer,
+  event: unknown,
+  metadata: EventMetadata,
+  generation: Generation,
+  waits: boolean,
+): Work<void> {
+  const { handler, bean } = observer;
+  const { runtime } = generation;
+  const lifetime = new Lifetime();
+  let result: unknown;
+  try {
+    if (typeof handler === 'function') result = handler(event, metadata);
+    else {
+      // As in CDI, an observer whose context is not active is passed over.
+      const isAway =
+        !handler.holder &&
+        bean!.sharing.startsWith('contextual') &&
+        !runtime.contexts.isActive(bean!.scope, generation);
+      if (isAway || (observer.ifExists && generation.factory(bean!).existing() === undefined)) return;
+      const [source, args] = yield* generation.prepare(bean!, handler, event, { generation, lifetime, bean, metadata });
+      result = callThrough(source, handler.call, args);
+    }
+    if (waits && isPromise(result)) yield new Wait(result);
+  } finally {
+    if (!waits && isPromise(result))
+      void runtime.inBackground(result.catch(runtime.onError).then(() => doAsync(releaseSoon(lifetime, generation))));
+    else if (lifetime.children) yield* releaseSoon(lifetime, generation);
+  }
+}
+
+/** Calls the synchronous observers of an event in order. The first that throws ends the delivery. */
+export function fire(generation: Generation, event: unknown, metadata: EventMetadata): void {
+  for (const observer of observersOf(generation, event, metadata))
+    if (!observer.async) doNow(notify(observer, event, metadata, generation, false));
+}
+
+/** Delivers one of the container's own events to observers of both kinds, awaiting each. Resolves to their failures. */
+export async function announce(generation: Generation, event: object, ...qualifiers: Annotation[]): Promise<unknown[]> {
+  const metadata = metadataOf(event, qualifiers);
+  const failures: unknown[] = [];
+  for (const observer of observersOf(generation, event, metadata)) {
+    await doAsync(notify(observer, event, metadata, generation, true)).catch((error: unknown) => failures.push(error));
+  }
+  return failures;
+}
+
+/** `Event`: what is injected, and what `container.event` returns. */
+export class EventSender<T> implements Event<T> {
+  readonly #vantage: Vantage;
+  readonly #type: TypeRef;
+  readonly #qualifiers: readonly Annotation[];
+  readonly #point: Point | undefined;
+
+  constructor(vantage: Vantage, type: TypeRef, qualifiers: readonly Annotation[], point?: Point) {
+    this.#vantage = vantage;
+    this.#type = type;
+    this.#qualifiers = qualifiers;
+    this.#point = point;
+  }
+
+  fire(event: T): void {
+    const { generation } = this.#vantage;
+    generation.runtime.requireOpen();
+    fire(generation, event, metadataOf(event, this.#qualifiers, this.#type, this.#point));
+  }
+
+  async fireAsync<E extends T>(event: E): Promise<E> {
+    const metadata = metadataOf(event, this.#qualifiers, this.#type, this.#point);
+    const { runtime } = this.#vantage.generation;
+    runtime.requireOpen();
+    const failures: unknown[] = [];
+    const deliver = async (): Promise<void> => {
+      await Promise.resolve();
+      const { generation } = this.#vantage;
+      for (const observer of observersOf(generation, event, metadata)) {
+        // Each gets a request of its own, since the sender's may end first.
+        const call = (): Promise<unknown> => doAsync(notify(observer, event, metadata, generation, true));
+        if (observer.async) await runtime.contexts.runInRequest(call).catch((error: unknown) => failures.push(error));
+      }
+    };
+    await runtime.inBackground(deliver());
+    throwAll(failures, 'delivering an event');
+    return event;
+  }
+
+  select(...args: unknown[]): never {
+    const { type = this.#type, qualifiers } = narrowing(args, this.#qualifiers, this.#vantage);
+    return new EventSender(this.#vantage, type, qualifiers, this.#point) as never;
+  }
+}

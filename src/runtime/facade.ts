@@ -1,0 +1,78 @@
+// The client proxy of a class's bean. An ES proxy costs twenty times a direct call, so this is a plain object that
+// learns its members on first use, with an ES proxy only as its prototype, for those that it has not met yet.
+import { methodOf, type Method } from '../model/prototypes.js';
+import { forwarder, readThrough, type Subject } from './forwarding.js';
+import { generate, member } from './generate.js';
+
+/** A subject that keeps its instance at hand while that cannot change. */
+export interface CachingSubject extends Subject {
+  readonly instance: object | undefined;
+}
+
+/** After this many calls a method gets a forwarder of its own, which V8 can inline the real method into. */
+const HOT = 100;
+
+export function createFacade(subject: CachingSubject): object {
+  const learn = (key: PropertyKey): Method => {
+    const general = forwarder(subject, key, () => facade);
+    let calls = 0;
+    let method: Method = function (...args) {
+      if (++calls === HOT && typeof key === 'string') {
+        const source = `function (...args) { const target = c0.instance ?? c0.resolve(); const result = target${member(key)}(...args); return result === target ? c1 : result; }`;
+        method = generate(source, [subject, facade]) ?? general;
+      }
+      return general(...args);
+    };
+    Object.defineProperty(facade, key, {
+      get: () => method,
+      set: (value) => write(subject, key, value),
+      configurable: true,
+      enumerable: false,
+    });
+    return method;
+  };
+  const facade = Object.create(
+    new Proxy(
+      {},
+      {
+        // Taking a method does not create the bean. Calling it does.
+        get: (_, key) =>
+          !subject.peek() && key !== 'then' && methodOf(subject.type(), key)
+            ? learn(key)
+            : readThrough(subject, key, learn),
+        set: (_, key, value) => {
+          write(subject, key, value);
+          showFields(facade, subject, subject.resolve());
+          return true;
+        },
+        has: (_, key) => Reflect.has(subject.resolve(), key),
+        getPrototypeOf: () => (subject.type()?.prototype ?? Object.prototype) as object,
+      },
+    ),
+  ) as object;
+  return facade;
+}
+
+function write(subject: Subject, key: PropertyKey, value: unknown): void {
+  (subject.resolve() as Record<PropertyKey, unknown>)[key] = value;
+}
+
+/** Gives a facade the fields that an instance has, so that `Object.keys` and spreading see them. */
+export function showFields(facade: object, subject: CachingSubject, instance: object): void {
+  if (!Object.isExtensible(facade)) return;
+  for (const key of Object.keys(instance)) {
+    if (Object.prototype.propertyIsEnumerable.call(facade, key)) continue;
+    const get = (): unknown => ((subject.instance ?? subject.resolve()) as Record<string, unknown>)[key];
+    Object.defineProperty(facade, key, {
+      get,
+      set: (value) => write(subject, key, value),
+      configurable: true,
+      enumerable: true,
+    });
+  }
+}
+
+/** Makes a facade learn its members afresh, for a bean whose class has changed. */
+export function forgetMembers(facade: object): void {
+  for (const key of Reflect.ownKeys(facade)) Reflect.deleteProperty(facade, key);
+}

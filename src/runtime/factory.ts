@@ -1,0 +1,121 @@
+import { isApplicationWide, isProxied, type BeanModel, type Point } from '../deployment/bean.js';
+import { ContainerError } from '../problems/errors.js';
+import { compile, type Compiled } from './compile.js';
+import { mustWait, reference, shared } from './creation.js';
+import type { Generation } from './generation.js';
+import { Handle } from './handle.js';
+import { Lifetime, type Cell } from './lifetime.js';
+import { doNow, type Work } from './work.js';
+
+/** Compiling every bean would make a large start several times slower, so one is compiled after this many creations. */
+const HOT = 16;
+
+/** One bean at work in one generation: the ways to its instances, from the fastest to the most general. */
+export class Factory {
+  readonly bean: BeanModel;
+  readonly generation: Generation;
+  /** The place of its application-wide instance. */
+  readonly cell: Cell;
+  /** What `get` returns without more ado: its proxy, or its singleton. */
+  ready: unknown = undefined;
+  /** For a Dependent bean with nothing to destroy, once it is hot: all that `get` has to call. */
+  direct: Compiled | undefined = undefined;
+  #compiled: Compiled | undefined = undefined;
+  #creations = 0;
+
+  constructor(bean: BeanModel, generation: Generation, cell: Cell) {
+    this.bean = bean;
+    this.generation = generation;
+    this.cell = cell;
+  }
+
+  handle(): Handle {
+    const { handles, vantage } = this.generation;
+    let handle = handles.get(this.bean.key);
+    if (!handle) handles.set(this.bean.key, (handle = new Handle(this.bean, vantage)));
+    return handle;
+  }
+
+  /** What a look-up gives. Without a point, a proxy stays with this very bean across reloads. */
+  reference(owner: Lifetime | undefined, point?: Point): unknown {
+    const { bean, generation } = this;
+    if (bean.waits && !isApplicationWide(bean) && (bean.sharing === 'dependent' || this.existing() === undefined)) {
+      throw new ContainerError('ASYNC_REQUIRED', mustWait(bean));
+    }
+    if (isProxied(bean)) return this.handle().handOut(point);
+    if (bean.sharing !== 'dependent') return this.current();
+    const compiled = this.#whenHot();
+    if (!compiled) return doNow(reference(bean, { generation, lifetime: owner }, point));
+    const instance = compiled();
+    if (bean.tracked) generation.runtime.remember(this.#lifetimeOf(instance, owner), true);
+    else this.direct = compiled;
+    return instance;
+  }
+
+  /** As `reference`, with whatever is asynchronous about it done first. */
+  *referenceLater(owner: Lifetime | undefined, point?: Point): Work {
+    if (isProxied(this.bean) && this.bean.async) yield shared(this, this.currentCell());
+    return yield reference(this.bean, { generation: this.generation, lifetime: owner }, point);
+  }
+
+  /** The cell of the instance that is current. For a Dependent bean, the one that proxies from before a reload share. */
+  currentCell(): Cell {
+    const { sharing, scope } = this.bean;
+    const { runtime } = this.generation;
+    if (sharing === 'contextual' || sharing === 'contextual-direct')
+      return runtime.contexts.store(scope, this.generation, this.bean).cell(this.bean);
+    runtime.requireOpen();
+    return this.cell;
+  }
+
+  /** The current instance, created if need be. */
+  current(): unknown {
+    const cell = this.currentCell();
+    if (cell.instance !== undefined) return this.claim(cell);
+    // An application-wide bean that is reached through a proxy while its hook is waiting is reached by that hook.
+    if (cell.incomplete !== undefined && cell === this.cell) return cell.incomplete;
+    if (this.bean.waits && !cell.creating) throw new ContainerError('ASYNC_REQUIRED', mustWait(this.bean));
+    const compiled = cell.creating || cell === this.cell ? undefined : this.#whenHot();
+    if (!compiled) return doNow(shared(this, cell));
+    cell.creating = true;
+    try {
+      const instance = compiled(cell);
+      this.fill(cell, instance, this.bean.tracked ? this.#lifetimeOf(instance, undefined) : undefined);
+      return instance;
+    } finally {
+      cell.creating = false;
+      cell.incomplete = undefined;
+    }
+  }
+
+  /** The current instance, if there is one. Nothing is created, not even a session. */
+  existing(): unknown {
+    const { sharing, scope, key } = this.bean;
+    if (sharing !== 'contextual' && sharing !== 'contextual-direct') return this.cell.instance;
+    return this.generation.runtime.contexts.existingStore(scope, this.generation)?.find(key)?.instance;
+  }
+
+  /** A cell's instance, which now belongs to no reload attempt but this generation's own. */
+  claim(cell: Cell): unknown {
+    if (cell.attempt !== undefined && cell.attempt !== this.generation.vantage) cell.attempt = undefined;
+    return cell.instance;
+  }
+
+  fill(cell: Cell, instance: unknown, lifetime: Lifetime | undefined): void {
+    cell.instance = instance;
+    cell.lifetime = lifetime;
+    if (cell === this.cell && this.generation.vantage.isStaging) cell.attempt = this.generation.vantage;
+  }
+
+  #whenHot(): Compiled | undefined {
+    if (this.#creations < HOT && ++this.#creations === HOT) this.#compiled = compile(this.bean, this.generation);
+    return this.#compiled;
+  }
+
+  #lifetimeOf(instance: unknown, owner: Lifetime | undefined): Lifetime {
+    const lifetime = new Lifetime(owner);
+    lifetime.bean = this.bean;
+    lifetime.instance = instance;
+    return lifetime;
+  }
+}

@@ -1,0 +1,113 @@
+import { isApplicationWide, type BeanModel, type Handler, type Observer } from '../deployment/bean.js';
+import type { Plan } from '../deployment/plan.js';
+import { ContainerError } from '../problems/errors.js';
+import { receiver, shared, supplyAll } from './creation.js';
+import { Factory } from './factory.js';
+import type { Handle } from './handle.js';
+import { Cell } from './lifetime.js';
+import type { Making } from './making.js';
+import type { Runtime } from './runtime.js';
+import { doAsync, type Work } from './work.js';
+
+/**
+ * How something that outlives a plan (a proxy, an `Instance`, a lambda) finds the generation to use. That is the
+ * current one, except for what a reload attempt makes, which sees the attempt's own beans until it is decided.
+ */
+export class Vantage {
+  readonly #runtime: Runtime;
+  #staged: Generation | undefined;
+
+  constructor(runtime: Runtime, staged?: Generation) {
+    this.#runtime = runtime;
+    this.#staged = staged;
+  }
+
+  get generation(): Generation {
+    return this.#staged ?? this.#runtime.current;
+  }
+
+  get isStaging(): boolean {
+    return this.#staged !== undefined;
+  }
+
+  decide(): void {
+    this.#staged = undefined;
+  }
+}
+
+/** One plan at work. Unchanged beans share their cells and handles with the generation before. */
+export class Generation {
+  readonly plan: Plan;
+  readonly runtime: Runtime;
+  readonly vantage: Vantage;
+  readonly cells = new Map<string, Cell>();
+  readonly handles = new Map<string, Handle>();
+  /** The observers of each class of event. */
+  readonly observers = new WeakMap<object, readonly Observer[]>();
+  readonly #factories: (Factory | undefined)[];
+
+  /** `inherited` gives the cell that a bean keeps from the generation before. With it, this one is staged. */
+  constructor(plan: Plan, runtime: Runtime, inherited?: (bean: BeanModel) => Cell | undefined) {
+    this.plan = plan;
+    this.runtime = runtime;
+    this.vantage = new Vantage(runtime, inherited && this);
+    this.#factories = new Array<Factory | undefined>(plan.beans.length).fill(undefined);
+    for (const bean of plan.beans) this.cells.set(bean.key, inherited?.(bean) ?? new Cell(bean));
+  }
+
+  /** The factory of a bean of this plan, or of the one that has its place here. */
+  factory(bean: BeanModel): Factory {
+    const own = this.plan.beans[bean.index] === bean ? bean : this.plan.byKey.get(bean.key);
+    if (!own) throw new ContainerError('UNSATISFIED', `${bean.name} is needed, and a reload has removed it.`);
+    return (this.#factories[own.index] ??= new Factory(own, this, this.cells.get(own.key)!));
+  }
+
+  /** Gathers the receiver and the arguments of an observer or a disposer. */
+  *prepare(
+    owner: BeanModel,
+    { call, position, holder }: Handler,
+    subject: unknown,
+    making: Making,
+    known?: unknown,
+  ): Work<[unknown, unknown[]]> {
+    const source = holder ?? known ?? (yield* receiver(owner, making));
+    const args = yield* supplyAll(call.args, making);
+    args[position] = subject;
+    return [source, args];
+  }
+
+  /**
+   * Creates the application-wide instances of some beans: each after those that it uses, through proxies too, and
+   * independent ones side by side. Resolves, when all have ended, to the failures.
+   */
+  async start(isWanted: (bean: BeanModel) => boolean): Promise<unknown[]> {
+    const failures = new Set<unknown>();
+    const running: (Promise<unknown> | undefined)[] = [];
+    const create = (bean: BeanModel): Promise<unknown> | undefined => {
+      const factory = this.factory(bean);
+      if (failures.size || factory.cell.instance !== undefined) return undefined;
+      if (bean.async) return doAsync(shared(factory, factory.cell)).catch((error: unknown) => failures.add(error));
+      try {
+        factory.current();
+      } catch (error) {
+        failures.add(error);
+      }
+      return undefined;
+    };
+    for (const bean of this.plan.beans) {
+      // Later ones are not in the list yet, which is what breaks a cycle.
+      const before = bean.uses.map(({ index }) => running[index]).filter((each) => each !== undefined);
+      const wanted = isWanted(bean);
+      running.push(
+        before.length ? Promise.all(before).then(() => wanted && create(bean)) : wanted ? create(bean) : undefined,
+      );
+    }
+    await Promise.all(running.filter((each) => each !== undefined));
+    return [...failures];
+  }
+}
+
+/** Whether a bean is created at start and not on first use. */
+export function startsAtOnce(bean: BeanModel, eager: boolean): boolean {
+  return isApplicationWide(bean) && (eager || bean.eager || bean.async);
+}

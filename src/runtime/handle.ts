@@ -1,0 +1,113 @@
+import type { BeanModel, Query } from '../deployment/bean.js';
+import type { Plan } from '../deployment/plan.js';
+import { hasAll } from '../model/annotation.js';
+import { isObject } from '../model/identity.js';
+import { Token, type Class } from '../model/types.js';
+import { ContainerError } from '../problems/errors.js';
+import { createFacade, forgetMembers, showFields, type CachingSubject } from './facade.js';
+import type { Factory } from './factory.js';
+import { forwardingProxy } from './forwarding.js';
+import type { Vantage } from './generation.js';
+
+const handles = new WeakMap<object, Handle>();
+
+/** What is behind a client proxy. It knows its bean by key, not by plan, and so outlives every reload. */
+export class Handle implements CachingSubject {
+  readonly proxy: object;
+  /** The application-wide instance, until the next swap. */
+  instance: object | undefined = undefined;
+  #factory: Factory | undefined = undefined;
+  #shown = false;
+  #key: string;
+  #name: string;
+  #class: Class | undefined;
+  readonly #isFacade: boolean;
+  readonly #vantage: Vantage;
+  /** What it was handed out for. Undefined once it was handed out for this very bean, as by name or in a list. */
+  #queries: Query[] | undefined = [];
+
+  constructor(bean: BeanModel, vantage: Vantage) {
+    this.#key = bean.key;
+    this.#name = bean.name;
+    this.#class = classOf(bean);
+    this.#vantage = vantage;
+    this.#isFacade = bean.maker.kind === 'constructor';
+    const kind = bean.types.includes(Function) ? 'function' : bean.types.includes(Array) ? 'array' : undefined;
+    this.proxy = this.#isFacade ? createFacade(this) : forwardingProxy(this, undefined, kind);
+    handles.set(this.proxy, this);
+  }
+
+  static of(proxy: unknown): Handle | undefined {
+    return isObject(proxy) ? handles.get(proxy) : undefined;
+  }
+
+  /** The proxy, noting what it is for, so that it can follow that binding if a reload moves it. */
+  handOut(query: Query | undefined): object {
+    const isKnown = ({ type, qualifiers }: Query): boolean =>
+      type === query!.type && qualifiers.length === query!.qualifiers.length && hasAll(qualifiers, query!.qualifiers);
+    if (!query) this.#queries = undefined;
+    else if (this.#queries && !this.#queries.some(isKnown))
+      this.#queries.push({ type: query.type, qualifiers: query.qualifiers, exact: query.exact });
+    return this.proxy;
+  }
+
+  /** The bean that it stands for in a plan: the one that all its queries now lead to, or else its own. */
+  destination({ resolver, byKey }: Plan): BeanModel | undefined {
+    const [first, ...rest] = (this.#queries ?? []).map((query) => resolver.resolve(query));
+    const agreed = first?.length === 1 && rest.every((beans) => beans.length === 1 && beans[0] === first[0]);
+    return agreed ? first[0] : byKey.get(this.#key);
+  }
+
+  factory(): Factory {
+    const factory = this.#factory ?? this.#find();
+    if (factory) return factory;
+    throw new ContainerError(
+      'UNSATISFIED',
+      `This reference is to ${this.#name}, which a reload has removed. It works again if the bean comes back.`,
+    );
+  }
+
+  resolve(): object {
+    if (this.instance !== undefined) return this.instance;
+    const factory = this.factory();
+    const instance = factory.current() as object;
+    if (instance === factory.cell.instance) this.instance = instance;
+    if (!this.#shown && this.#isFacade && !factory.cell.creating) {
+      this.#shown = true;
+      showFields(this.proxy, this, instance);
+    }
+    return instance;
+  }
+
+  peek(): object | undefined {
+    if (this.instance !== undefined) return this.instance;
+    return (this.#factory ?? this.#find())?.existing() === undefined ? undefined : this.resolve();
+  }
+
+  type(): Class | undefined {
+    if (!this.#factory) this.#find();
+    return this.#class;
+  }
+
+  /** Forgets what it has looked up. The runtime calls this at each swap, and when an instance is destroyed. */
+  cool(): void {
+    this.instance = this.#factory = undefined;
+    this.#shown = false;
+  }
+
+  #find(): Factory | undefined {
+    const { generation } = this.#vantage;
+    const bean = this.destination(generation.plan);
+    if (!bean) return undefined;
+    if (this.#isFacade && classOf(bean) !== this.#class) forgetMembers(this.proxy);
+    [this.#key, this.#name, this.#class] = [bean.key, bean.name, classOf(bean)];
+    generation.runtime.warmHandles.add(this);
+    return (this.#factory = generation.factory(bean));
+  }
+}
+
+function classOf({ maker, types }: BeanModel): Class | undefined {
+  return maker.kind === 'constructor'
+    ? maker.class
+    : (types.find((type) => !(type instanceof Token)) as Class | undefined);
+}

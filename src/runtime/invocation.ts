@@ -1,0 +1,134 @@
+// Interceptors and decorators at work.
+import type { BeanModel, Call, Chain } from '../deployment/bean.js';
+import type { Annotation } from '../model/annotation.js';
+import type { InvocationContext } from '../model/contracts.js';
+import { isObject } from '../model/identity.js';
+import { describeProperty, type Method } from '../model/prototypes.js';
+import { fixedSubject, forwardingProxy } from './forwarding.js';
+
+/** One call on its way through a chain. */
+export interface Passage {
+  readonly bean: BeanModel;
+  readonly chain: Chain;
+  readonly interceptors: readonly unknown[];
+  readonly method: string | undefined;
+  target: unknown;
+  parameters: unknown[];
+  data?: Map<unknown, unknown>;
+  /** What the chain stands around. */
+  end(parameters: unknown[]): unknown;
+}
+
+/** Each interceptor gets its own, so that `proceed` runs the same rest of the chain however late or often it is called. */
+class Invocation implements InvocationContext {
+  readonly #passage: Passage;
+  readonly #next: number;
+
+  constructor(passage: Passage, next: number) {
+    this.#passage = passage;
+    this.#next = next;
+  }
+
+  get target(): unknown {
+    return this.#passage.target;
+  }
+
+  get method(): string | undefined {
+    return this.#passage.method;
+  }
+
+  get parameters(): unknown[] {
+    return this.#passage.parameters;
+  }
+
+  set parameters(parameters: unknown[]) {
+    this.#passage.parameters = parameters;
+  }
+
+  get data(): Map<unknown, unknown> {
+    return (this.#passage.data ??= new Map());
+  }
+
+  get bindings(): readonly Annotation[] {
+    return this.#passage.chain.bindings;
+  }
+
+  get bean(): BeanModel {
+    return this.#passage.bean;
+  }
+
+  proceed(): unknown {
+    return pass(this.#passage, this.#next);
+  }
+}
+
+/** Runs a chain from one of its links. */
+export function pass(passage: Passage, from = 0): unknown {
+  const link = passage.chain.links[from];
+  if (!link) return passage.end(passage.parameters);
+  return callOn(link.interceptor < 0 ? passage.target : passage.interceptors[link.interceptor], link.call, [
+    new Invocation(passage, from + 1),
+  ]);
+}
+
+/** Calls a method as the prototype has it, whatever a field of the same name holds. */
+export function callOn(instance: unknown, { name, method, access }: Call, args: unknown[]): unknown {
+  const found: unknown = access
+    ? access.get(instance as object)
+    : (method ?? (instance as Record<string, unknown>)[name]);
+  if (typeof found !== 'function') throw new TypeError(`there is no method "${name}" to call.`);
+  return Reflect.apply(found, instance, args);
+}
+
+const wrapped = new WeakMap<object, { readonly target: object; readonly methods: ReadonlyMap<PropertyKey, Method> }>();
+
+/** The instance behind its interceptors and decorators. */
+export function unwrap(instance: unknown): unknown {
+  return (isObject(instance) && wrapped.get(instance)?.target) || instance;
+}
+
+/** Calls a producer, a disposer or an observer. As in CDI, that goes through the bean's interceptors. */
+export function callThrough(instance: unknown, call: Call, args: unknown[]): unknown {
+  const around = wrapped.get(instance as object)?.methods.get(call.name);
+  if (around) return around(...args);
+  const target = unwrap(instance);
+  // An instance that lives out its session after a reload may be of another class than the plan's.
+  const own: unknown =
+    typeof target === 'function' ? undefined : describeProperty(Object.getPrototypeOf(target), call.name)?.value;
+  return callOn(
+    target,
+    typeof own === 'function' && own !== call.method ? { ...call, method: own as Method } : call,
+    args,
+  );
+}
+
+/** An object that passes for `inner`, except that these methods go to a decorator. */
+export function decorated(inner: object, decorator: Record<string, Method>, names: ReadonlySet<string>): object {
+  const methods = new Map<PropertyKey, Method>(
+    [...names].map((name) => [name, (...args) => decorator[name]!(...args)]),
+  );
+  return forwardingProxy(fixedSubject(inner), methods);
+}
+
+/**
+ * What callers hold of an intercepted or decorated instance. The instance itself is not touched, so its calls on
+ * itself are not intercepted. `inner` is the outermost decorator's stand-in, or else the instance.
+ */
+export function intercepted(bean: BeanModel, target: object, inner: object, interceptors: readonly unknown[]): object {
+  const { methods: chains, decorators } = bean.interception!;
+  if (!chains.size && !decorators.length) return target;
+  const methods = new Map<PropertyKey, Method>();
+  for (const name of new Set([...chains.keys(), ...decorators.flatMap((decorator) => [...decorator.methods])])) {
+    const chain = chains.get(name);
+    const end = (parameters: unknown[]): unknown => (inner as Record<string, Method>)[name]!(...parameters);
+    methods.set(name, (...parameters) => {
+      const result = chain
+        ? pass({ bean, chain, interceptors, method: name, target, parameters, end })
+        : end(parameters);
+      return result === target || result === inner ? wrapper : result;
+    });
+  }
+  const wrapper = forwardingProxy(fixedSubject(target), methods);
+  wrapped.set(wrapper, { target, methods });
+  return wrapper;
+}

@@ -1,0 +1,63 @@
+import type { BeanModel, Point } from '../deployment/bean.js';
+import type { EventMetadata } from '../model/contracts.js';
+import { isSafeToShow } from '../problems/collector.js';
+import { ContainerError, fault, messageOf, originOf } from '../problems/errors.js';
+import { describeOrigin, type Origin } from '../problems/origin.js';
+import type { Generation } from './generation.js';
+import type { Lifetime } from './lifetime.js';
+
+/** For whom values are being made: a bean under construction, a method about to be called, or a look-up. */
+export interface Making {
+  readonly generation: Generation;
+  /** Owns the `Dependent` beans that are made. Undefined where none of them can need destroying. */
+  readonly lifetime: Lifetime | undefined;
+  readonly bean?: BeanModel | undefined;
+  /** Where that bean is being injected, and for whom. */
+  readonly point?: Point | undefined;
+  readonly parent?: Making | undefined;
+  /** For a decorator, what it decorates. */
+  readonly delegate?: unknown;
+  /** For an observer, how the event was fired. */
+  readonly metadata?: EventMetadata | undefined;
+}
+
+/** The errors that already say which bean failed, and pass through those that needed it. */
+const explained = new WeakSet<object>();
+
+/** The names of the beans being made, outermost first. */
+export function trailOf(making: Making | undefined): string[] {
+  const names: string[] = [];
+  for (let at = making; at; at = at.parent) if (at.bean) names.push(at.bean.name);
+  return names.reverse();
+}
+
+/** Says which bean could not be created, in which step, and who needed it. */
+export function creationFailure(
+  error: unknown,
+  bean: BeanModel,
+  step: string,
+  trail: () => readonly string[],
+  generation: Generation,
+): unknown {
+  const ours = error instanceof ContainerError ? error : undefined;
+  if (ours && (explained.has(ours) || ours.code === 'SHUT_DOWN')) return ours;
+  const { secrets } = generation.plan;
+  const origin: Origin | undefined = ours && originOf(ours);
+  const keepsCode = ours && (origin || ours.code === 'CYCLE' || ours.code === 'ASYNC_REQUIRED');
+  const what = keepsCode
+    ? `${ours.message}${origin?.source ? ` (${describeOrigin(origin)})` : ''}`
+    : `${step} threw: ${messageOf(error)}`;
+  const path = trail();
+  const needed =
+    path.length > 1 ? `\nDependency path: ${(path.length > 20 ? ['...', ...path.slice(-20)] : path).join(' -> ')}` : '';
+  const cause = keepsCode ? ours.cause : error;
+  const message = secrets.scrub(`${bean.name} could not be created: ${what}${needed}`);
+  const failure = fault(
+    keepsCode ? ours.code : 'CREATION_FAILED',
+    message,
+    origin ?? bean.origin,
+    isSafeToShow(cause, secrets) ? cause : undefined,
+  );
+  explained.add(failure);
+  return failure;
+}

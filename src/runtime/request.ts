@@ -1,0 +1,143 @@
+import { ConversationScoped, RequestScoped } from '../annotations/built-in.js';
+import { ContainerError } from '../problems/errors.js';
+import type { Contexts } from './contexts.js';
+import { Lease } from './sessions.js';
+import { Store } from './store.js';
+import { throwAll } from './work.js';
+
+/** What a request is opened with. */
+export interface RequestOptions {
+  /** The id of its session. One that exists is joined at once; any other starts when it is first used. */
+  readonly session?: string | undefined;
+  /** Gives the id of a new session, when one is first used and `session` names none that exists. */
+  readonly startSession?: (() => string) | undefined;
+  /** The id of a long-running conversation of that session. */
+  readonly conversation?: string | undefined;
+  /** What the request is for. Context events carry it, and `currentRequest` shows it. */
+  readonly subject?: unknown;
+}
+
+/** A request that stays open until it is ended, for servers whose work does not fit in one function. */
+export interface RequestContext {
+  readonly subject: unknown;
+  /** The id of its session, once it has one. */
+  readonly sessionId: string | undefined;
+  /** Runs a function, and all that it starts, in this request. */
+  run<T>(work: () => T): T;
+  /** Destroys its beans. It may be called again. Rejects with an `AggregateError` if any hook failed. */
+  end(): Promise<void>;
+}
+
+/** The requests that began between two swaps. */
+export class Epoch {
+  open = 0;
+  onDrained: (() => void) | undefined = undefined;
+}
+
+/** One request, and the session and conversation that it is in. */
+export class Request implements RequestContext {
+  readonly store: Store;
+  session: Lease | undefined = undefined;
+  conversation: Lease | undefined = undefined;
+  readonly #contexts: Contexts;
+  readonly #options: RequestOptions | undefined;
+  readonly #epoch: Epoch;
+  #ending: Promise<void> | undefined = undefined;
+
+  constructor(contexts: Contexts, options?: RequestOptions) {
+    this.#contexts = contexts;
+    this.#options = options;
+    this.#epoch = contexts.epoch;
+    this.#epoch.open++;
+    this.store = new Store(RequestScoped, contexts.runtime, undefined, options?.subject);
+    if (options?.session === undefined) return;
+    this.session = join(contexts.sessions.get(options.session));
+    if (options.conversation !== undefined)
+      this.conversation = join(this.session?.conversations?.get(options.conversation));
+  }
+
+  get subject(): unknown {
+    return this.store.subject;
+  }
+
+  get sessionId(): string | undefined {
+    return this.session?.loose ? undefined : this.session?.store.id;
+  }
+
+  /** Whether it has a session, or may start one. */
+  get hasSessions(): boolean {
+    return (
+      this.session !== undefined || this.#options?.session !== undefined || this.#options?.startSession !== undefined
+    );
+  }
+
+  run<T>(work: () => T): T {
+    return this.#contexts.storage.run(this, work);
+  }
+
+  needSession(): Lease {
+    if (this.session) return this.session;
+    const id = this.#options!.startSession?.() ?? this.#options!.session!;
+    const existing = this.#contexts.sessions.get(id);
+    const session = (this.session = join(existing ?? this.#contexts.newSession(id))!);
+    if (!existing) session.store.announceStart();
+    return session;
+  }
+
+  needConversation(): Lease {
+    if (this.conversation) return this.conversation;
+    if (this.#options?.conversation !== undefined) {
+      throw new ContainerError(
+        'CONTEXT_NOT_ACTIVE',
+        'The conversation that this request names has ended, or belongs to another session.',
+      );
+    }
+    const { runtime, limits } = this.#contexts;
+    const conversation = (this.conversation = join(
+      new Lease(new Store(ConversationScoped, runtime), limits.conversationTimeout),
+    )!);
+    conversation.store.announceStart();
+    return conversation;
+  }
+
+  /** Ends it at once if that takes no waiting. Returns whether it did. */
+  endQuietly(): boolean {
+    if (this.session || this.conversation || this.#ending || this.store.ended || !this.store.endQuietly()) return false;
+    this.#leaveEpoch();
+    return true;
+  }
+
+  end(): Promise<void> {
+    return (this.#ending ??=
+      this.store.ended || this.endQuietly() ? Promise.resolve() : this.run(() => this.#destroy()));
+  }
+
+  async #destroy(): Promise<void> {
+    const failures: unknown[] = [];
+    const collect = (error: unknown): number => failures.push(...(error as AggregateError).errors);
+    await this.store.end().catch(collect);
+    const { conversation, session } = this;
+    if (conversation && leave(conversation)) await conversation.store.end().catch(collect);
+    else if (conversation && !conversation.loose) session!.conversations!.put(conversation.store.id!, conversation);
+    this.conversation = undefined;
+    if (session && leave(session)) await this.#contexts.endSession(session);
+    else if (session && !session.loose) this.#contexts.sessions.put(session.store.id!, session);
+    this.session = undefined;
+    this.#leaveEpoch();
+    throwAll(failures, 'ending a request');
+  }
+
+  #leaveEpoch(): void {
+    if (--this.#epoch.open === 0) this.#epoch.onDrained?.();
+  }
+}
+
+function join(lease: Lease | undefined): Lease | undefined {
+  if (lease) lease.users++;
+  return lease;
+}
+
+/** Returns whether the lease is to end now. */
+function leave(lease: Lease): boolean {
+  return --lease.users === 0 && lease.loose;
+}

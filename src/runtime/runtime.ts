@@ -1,0 +1,185 @@
+import { ApplicationScoped, BeforeDestroyed, Destroyed, Initialized } from '../annotations/built-in.js';
+import { isApplicationWide, type BuiltIn, type Point } from '../deployment/bean.js';
+import type { Plan } from '../deployment/plan.js';
+import { ContextEvent, Shutdown, Startup } from '../model/events.js';
+import { isObject } from '../model/identity.js';
+import { elementOf, type TypeRef } from '../model/types.js';
+import { ContainerError } from '../problems/errors.js';
+import { Contexts } from './contexts.js';
+import { destroyAll, release, vacate } from './destruction.js';
+import { announce, EventSender } from './events.js';
+import type { Factory } from './factory.js';
+import { Generation, startsAtOnce, Vantage } from './generation.js';
+import { Handle } from './handle.js';
+import { Lifetime } from './lifetime.js';
+import type { Making } from './making.js';
+import { bound, lookUpPoint, obtain, Selection } from './selection.js';
+import type { SessionOptions } from './sessions.js';
+import { doAsync, throwAll } from './work.js';
+
+/** The options that the runtime reads. */
+export interface RuntimeSettings {
+  readonly eager: boolean;
+  readonly args: readonly string[];
+  readonly sessions: SessionOptions;
+  readonly onError: (error: unknown) => void;
+}
+
+/** The state of one container: its current generation, its contexts, and what it must destroy. */
+export class Runtime {
+  current!: Generation;
+  /** Whether any observer could hear a context start or end. If none can, requests skip all that. */
+  observesContexts = false;
+  readonly settings: RuntimeSettings;
+  readonly vantage = new Vantage(this);
+  readonly contexts: Contexts;
+  /** Owns the Dependent beans that look-ups on the container return. */
+  readonly root = new Lifetime();
+  /** For `get` with no qualifier: the factory that the type resolved to. */
+  readonly shortcuts = new Map<TypeRef, Factory>();
+  /** The handles that have looked something up since the last swap. */
+  readonly warmHandles = new Set<Handle>();
+  /** What `Container` and `BeanManager` inject. */
+  readonly facades: { container?: unknown; manager?: unknown } = {};
+  readonly #lifetimes = new WeakMap<object, Lifetime>();
+  readonly #background = new Set<Promise<unknown>>();
+  #closed = false;
+
+  constructor(plan: Plan, settings: RuntimeSettings) {
+    this.settings = settings;
+    this.contexts = new Contexts(this, settings.sessions);
+    this.install(new Generation(plan, this));
+  }
+
+  /** Reports a failure that has no caller to go to. */
+  readonly onError = (error: unknown): void => this.settings.onError(error);
+
+  /** Makes a generation the current one. Whatever was cached or compiled for the last is dropped. */
+  install(generation: Generation): void {
+    this.current = generation;
+    this.observesContexts = generation.plan.observers.some(({ type }) => type === ContextEvent || type === Object);
+    this.forget();
+  }
+
+  /** Makes every proxy and every look-up find its instance afresh. */
+  forget(): void {
+    this.shortcuts.clear();
+    for (const handle of this.warmHandles) handle.cool();
+    this.warmHandles.clear();
+  }
+
+  requireOpen(): void {
+    if (this.#closed) throw new ContainerError('SHUT_DOWN', 'This container has been shut down.');
+  }
+
+  /** Has shutdown wait for a promise. */
+  inBackground<T>(promise: Promise<T>): Promise<T> {
+    const done = (): boolean => this.#background.delete(tracked);
+    const tracked = promise.then(done, done);
+    this.#background.add(tracked);
+    return promise;
+  }
+
+  /** `get`, the long way, which leaves a shortcut for next time. */
+  lookUp(type: TypeRef, qualifiers: readonly unknown[]): unknown {
+    const point = bound(lookUpPoint(type, qualifiers, this.vantage), this.current);
+    const value = obtain(point, this.current, this.root);
+    if (qualifiers.length || point.binding.kind !== 'bean' || type !== point.type) return value;
+    const factory = this.current.factory(point.binding.bean);
+    const { bean, cell } = factory;
+    if (bean.sharing === 'application' || (bean.sharing === 'contextual' && !bean.waits) || value === cell.instance)
+      factory.ready = value;
+    this.shortcuts.set(type, factory);
+    return value;
+  }
+
+  /** What the container itself supplies to an injection point. */
+  builtIn(kind: BuiltIn | 'absent', point: Point, making: Making): unknown {
+    const { vantage } = making.generation;
+    switch (kind) {
+      case 'instance':
+        return new Selection(vantage, { ...point, type: elementOf(point.type) }, making.lifetime ?? this.root);
+      case 'event':
+        return new EventSender(vantage, elementOf(point.type), point.qualifiers, point);
+      case 'point':
+        return making.point;
+      case 'metadata':
+      case 'delegate':
+        return making[kind];
+      case 'container':
+      case 'manager':
+        return this.facades[kind];
+      case 'conversation':
+        return this.contexts.conversation;
+      case 'arguments':
+        return [...this.settings.args];
+      case 'absent':
+        return undefined;
+    }
+  }
+
+  /** Notes a new Dependent instance, so that `destroy` can find it. With `keep`, its owner will destroy it. */
+  remember(lifetime: Lifetime, keep: boolean): void {
+    if (isObject(lifetime.instance)) this.#lifetimes.set(lifetime.instance, lifetime);
+    if (keep) lifetime.attach();
+  }
+
+  /** `Instance.destroy`. */
+  async destroy(instance: unknown, owner: Lifetime): Promise<void> {
+    if (instance === undefined || instance === null)
+      throw new TypeError(`destroy() needs an instance, and got ${instance}.`);
+    const failures: unknown[] = [];
+    const factory = Handle.of(instance)?.factory();
+    const lifetime = isObject(instance)
+      ? this.#lifetimes.get(instance)
+      : [...(owner.children ?? [])].findLast((child) => child.instance === instance);
+    if (factory?.existing() !== undefined) {
+      await doAsync(vacate(factory.currentCell(), this.current, failures, () => this.forget()));
+      if (factory.bean.async && isApplicationWide(factory.bean))
+        failures.push(...(await this.current.start((bean) => bean === factory.bean)));
+    } else if (lifetime) await doAsync(release(lifetime, this.current, failures));
+    throwAll(failures, 'destroying an instance');
+  }
+
+  /** Creates the beans that start at once, and announces the start. Resolves to the failures. */
+  async start(): Promise<unknown[]> {
+    const { current, settings } = this;
+    const failures = await current.start((bean) => startsAtOnce(bean, settings.eager));
+    if (!failures.length)
+      failures.push(...(await announce(current, new ContextEvent(ApplicationScoped), Initialized(ApplicationScoped))));
+    return failures.length ? failures : announce(current, new Startup());
+  }
+
+  /** Tells observers that shutdown has begun. Resolves to their failures. */
+  async announceShutdown(): Promise<unknown[]> {
+    return [
+      ...(await announce(this.current, new Shutdown())),
+      ...(await announce(this.current, new ContextEvent(ApplicationScoped), BeforeDestroyed(ApplicationScoped))),
+    ];
+  }
+
+  /** Destroys everything, dependants before what they use. Resolves to the failures. */
+  async close(hadStarted: boolean): Promise<unknown[]> {
+    const { current } = this;
+    const failures: unknown[] = [];
+    await this.contexts.close();
+    while (this.#background.size) await Promise.all(this.#background);
+    const sweep = async (): Promise<void> => {
+      do {
+        await doAsync(release(this.root, current, failures));
+        await doAsync(destroyAll(() => current.cells.values(), current, failures));
+      } while (this.root.children?.size);
+    };
+    await sweep();
+    if (hadStarted && this.observesContexts) {
+      failures.push(...(await announce(current, new ContextEvent(ApplicationScoped), Destroyed(ApplicationScoped))));
+      await sweep();
+    }
+    this.#closed = true;
+    for (const cell of current.cells.values()) cell.instance = undefined;
+    this.forget();
+    // An enabled storage costs every promise in the process. Requests that are still open need it to end.
+    if (!this.contexts.epoch.open) this.contexts.storage.disable();
+    return failures;
+  }
+}

@@ -1,0 +1,153 @@
+// Look-ups at run time: `Instance`, and what `get` does when it has no shortcut.
+import { Default } from '../annotations/built-in.js';
+import { describePoint, type BeanModel, type Point } from '../deployment/bean.js';
+import { impliesDefault } from '../discovery/definition.js';
+import { isAnnotation, isAnnotationType, requireAnnotation, type Annotation } from '../model/annotation.js';
+import type { Instance, InstanceHandle } from '../model/contracts.js';
+import { requireType, settle, type TypeRef } from '../model/types.js';
+import { ContainerError } from '../problems/errors.js';
+import { inject } from './creation.js';
+import type { Generation, Vantage } from './generation.js';
+import type { Lifetime } from './lifetime.js';
+import { doAsync, doNow } from './work.js';
+
+const LOOK_UP = {
+  annotations: [],
+  bean: undefined,
+  member: undefined,
+  position: undefined,
+  delegate: false,
+  optional: false,
+  later: false,
+  origin: {},
+  binding: { kind: 'absent' },
+} as const;
+
+/** Checks that some arguments are qualifiers, each of another type. */
+export function checkQualifiers(given: readonly unknown[], { generation }: Vantage): readonly Annotation[] {
+  for (const [position, each] of given.entries()) {
+    const { type } = requireAnnotation(each, 'A look-up');
+    if (generation.plan.discovered.tools.vocabulary.roleOf(type) !== 'qualifier')
+      throw new TypeError(`${type.name} is not a qualifier.`);
+    if (given.findIndex((other) => (other as Annotation).type === type) < position)
+      throw new TypeError(`The qualifier ${type.name} is given twice.`);
+  }
+  return given as readonly Annotation[];
+}
+
+/** Reads the arguments of a `select`: perhaps a type, then qualifiers to add to those there are. */
+export function narrowing(
+  args: readonly unknown[],
+  existing: readonly Annotation[],
+  vantage: Vantage,
+): { type: TypeRef | undefined; qualifiers: readonly Annotation[] } {
+  const hasType = args.length > 0 && !isAnnotation(args[0]) && !isAnnotationType(args[0]);
+  const added = checkQualifiers(args.slice(hasType ? 1 : 0), vantage);
+  const kept = existing.filter(
+    ({ type }) => !added.some((each) => each.type === type) && (type !== Default || impliesDefault(added)),
+  );
+  return { type: hasType ? settle(requireType(args[0], 'select()')) : undefined, qualifiers: [...kept, ...added] };
+}
+
+/** The injection point of a look-up on the container. */
+export function lookUpPoint(type: unknown, qualifiers: readonly unknown[], vantage: Vantage): Point {
+  return { ...LOOK_UP, type: settle(requireType(type, 'A look-up')), qualifiers: checkQualifiers(qualifiers, vantage) };
+}
+
+/** The point with its answer in a generation. */
+export function bound(point: Point, { plan, runtime }: Generation): Point {
+  runtime.requireOpen();
+  const binding = plan.resolver.bind(point);
+  if (binding) return { ...point, binding };
+  const { code, message } = plan.diagnostician.diagnose(point, describePoint(point));
+  throw new ContainerError(code, message);
+}
+
+/** What a bound point gets, for a caller that cannot wait. */
+export function obtain(point: Point, generation: Generation, owner: Lifetime): unknown {
+  const { binding } = point;
+  if (binding.kind === 'bean') return generation.factory(binding.bean).reference(owner, point);
+  if (binding.kind === 'all') return binding.beans.map((bean) => generation.factory(bean).reference(owner));
+  return doNow(inject(point, { generation, lifetime: owner }));
+}
+
+export async function obtainLater(point: Point, generation: Generation, owner: Lifetime): Promise<unknown> {
+  const { binding } = point;
+  const work =
+    binding.kind === 'bean'
+      ? generation.factory(binding.bean).referenceLater(owner, point)
+      : inject(point, { generation, lifetime: owner });
+  return (await doAsync(work)).value;
+}
+
+/** `Instance`: what is injected, and what `container.select` returns. */
+export class Selection<T> implements Instance<T> {
+  readonly #vantage: Vantage;
+  readonly #point: Point;
+  readonly #owner: Lifetime;
+
+  /** `point` has the type and qualifiers to look for. `owner` owns the Dependent beans that are found. */
+  constructor(vantage: Vantage, point: Point, owner: Lifetime) {
+    this.#vantage = vantage;
+    this.#point = point;
+    this.#owner = owner;
+  }
+
+  get(): T {
+    const { generation } = this.#vantage;
+    return obtain(bound(this.#point, generation), generation, this.#owner) as T;
+  }
+
+  async getAsync(): Promise<T> {
+    const { generation } = this.#vantage;
+    return obtainLater(bound(this.#point, generation), generation, this.#owner) as Promise<T>;
+  }
+
+  select(...args: unknown[]): never {
+    const { type = this.#point.type, qualifiers } = narrowing(args, this.#point.qualifiers, this.#vantage);
+    return new Selection(this.#vantage, { ...this.#point, type, qualifiers }, this.#owner) as never;
+  }
+
+  isUnsatisfied(): boolean {
+    return !this.#beans().length && !this.isResolvable();
+  }
+
+  isAmbiguous(): boolean {
+    return this.#beans().length > 1;
+  }
+
+  isResolvable(): boolean {
+    return this.#vantage.generation.plan.resolver.bind(this.#point) !== undefined;
+  }
+
+  handles(): InstanceHandle<T>[] {
+    return this.#beans().map((bean) => {
+      const point = bean.sharing === 'dependent' ? this.#point : undefined;
+      const factory = (): ReturnType<Generation['factory']> => this.#vantage.generation.factory(bean);
+      let held: { readonly value: unknown } | undefined;
+      return {
+        bean,
+        get: () => (held ??= { value: factory().reference(this.#owner, point) }).value as T,
+        getAsync: async () => (held ??= await doAsync(factory().referenceLater(this.#owner, point))).value as T,
+        destroy: async () => {
+          const instance = held;
+          held = undefined;
+          if (instance) await this.destroy(instance.value as T);
+        },
+      };
+    });
+  }
+
+  destroy(instance: T): Promise<void> {
+    return this.#vantage.generation.runtime.destroy(instance, this.#owner);
+  }
+
+  *[Symbol.iterator](): Iterator<T> {
+    this.#vantage.generation.runtime.requireOpen();
+    for (const handle of this.handles()) yield handle.get();
+  }
+
+  #beans(): readonly BeanModel[] {
+    return this.#vantage.generation.plan.resolver.resolve(this.#point);
+  }
+}

@@ -1,0 +1,86 @@
+// Sessions, and the long-running conversations in them: who is using each, and when it ends.
+import type { Store } from './store.js';
+
+/** How long sessions and conversations last, and how many there may be. */
+export interface SessionOptions {
+  /** Idle milliseconds after which a session ends. Default: 30 minutes. */
+  readonly timeout?: number;
+  /** Past this many, the session that has been idle longest ends. Default: 10,000. */
+  readonly max?: number;
+  /** Idle milliseconds after which a long-running conversation ends. Default: 10 minutes. */
+  readonly conversationTimeout?: number;
+  /** Past this many in one session, the conversation that has been idle longest ends. Default: 100. */
+  readonly maxConversations?: number;
+}
+
+/** A context that lasts from request to request. */
+export class Lease {
+  readonly store: Store;
+  timeout: number;
+  /** The requests that are in it now. */
+  users = 0;
+  lastUsed = Date.now();
+  /** For a session, its long-running conversations. */
+  conversations: Leases | undefined = undefined;
+  /** It is in no collection, so it ends as soon as its last user leaves. */
+  loose = true;
+
+  constructor(store: Store, timeout: number) {
+    this.store = store;
+    this.timeout = timeout;
+  }
+}
+
+/** Leases by id, least recently used first. One is never ended under a request that is using it. */
+export class Leases {
+  readonly #byId = new Map<string, Lease>();
+  readonly #most: number;
+  readonly #end: (lease: Lease) => Promise<void>;
+
+  /** `end` reports its own failures. */
+  constructor(most: number, end: (lease: Lease) => Promise<void>) {
+    this.#most = most;
+    this.#end = end;
+  }
+
+  get size(): number {
+    return this.#byId.size;
+  }
+
+  get(id: string): Lease | undefined {
+    const lease = this.#byId.get(id);
+    if (!lease || lease.users > 0 || Date.now() - lease.lastUsed < lease.timeout) return lease;
+    void this.drop(lease);
+    return undefined;
+  }
+
+  /** Files a lease under an id, in place of any id that it had. */
+  put(id: string, lease: Lease): void {
+    if (!lease.loose) this.#byId.delete(lease.store.id!);
+    this.#byId.set(id, lease);
+    lease.store.id = id;
+    lease.loose = false;
+    lease.lastUsed = Date.now();
+    for (const oldest of this.#byId.size > this.#most ? this.#byId.values() : []) {
+      if (this.#byId.size <= this.#most) break;
+      if (!oldest.users && oldest !== lease) void this.drop(oldest);
+    }
+  }
+
+  /** Takes a lease out. It ends now, or when its last user leaves. */
+  async drop(lease: Lease): Promise<void> {
+    if (lease.loose) return;
+    this.#byId.delete(lease.store.id!);
+    lease.loose = true;
+    if (!lease.users) await this.#end(lease);
+  }
+
+  /** Ends those that have been idle too long. */
+  sweep(): void {
+    for (const id of [...this.#byId.keys()]) this.get(id)?.conversations?.sweep();
+  }
+
+  async dropAll(): Promise<void> {
+    for (const lease of [...this.#byId.values()]) await this.drop(lease);
+  }
+}

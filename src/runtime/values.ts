@@ -1,0 +1,128 @@
+// Makes the values of recipes that need no injection: data, and expressions.
+import type { Point } from '../deployment/bean.js';
+import { narrow } from '../deployment/resolver.js';
+import { unknownName } from '../deployment/validate.js';
+import { ExpressionError } from '../expression/syntax.js';
+import { Expression } from '../model/contracts.js';
+import { isObject, putData } from '../model/identity.js';
+import { resolvePath } from '../overlay/paths.js';
+import { ContainerError, fault, originOf } from '../problems/errors.js';
+import { convertText, convertValue } from '../values/convert.js';
+import { evaluateParts, implicitValue, readValueFile } from '../values/implicit.js';
+import { partsOf, type Recipe, type TemplateRecipe } from '../values/recipe.js';
+import { Unreadable } from '../values/scalars.js';
+import type { Vantage } from './generation.js';
+import type { Lifetime } from './lifetime.js';
+
+/** The values of the injections and expressions in a recipe, made beforehand because that may have to wait. */
+export type Supplied = ReadonlyMap<Recipe<Point>, unknown>;
+
+/** The injections and expressions in a recipe, in the order in which they are written. */
+export function leavesOf(recipe: Recipe<Point>): Recipe<Point>[] {
+  return recipe.kind === 'inject' || recipe.kind === 'template' ? [recipe] : partsOf(recipe).flatMap(leavesOf);
+}
+
+/** Builds a recipe's value, with a new copy of each list and map. `current` is what `$append` and `$merge` start from. */
+export function assemble(recipe: Recipe<Point>, supplied?: Supplied, current?: unknown): unknown {
+  switch (recipe.kind) {
+    case 'constant':
+      return recipe.value;
+    case 'fresh':
+      return convertText(recipe.text, recipe.type);
+    case 'list': {
+      const items = recipe.items.map((item) => assemble(item, supplied));
+      return recipe.as === 'set' ? new Set(items) : items;
+    }
+    case 'map': {
+      const result = recipe.as === 'map' ? new Map<unknown, unknown>() : {};
+      for (const [keyRecipe, valueRecipe] of recipe.entries) {
+        const key = assemble(keyRecipe, supplied);
+        put(
+          result,
+          key,
+          assemble(valueRecipe, supplied, valueRecipe.kind === 'constant' ? undefined : entryOf(current, key)),
+        );
+      }
+      return result;
+    }
+    case 'combine': {
+      const base = recipe.base ? assemble(recipe.base, supplied, current) : current;
+      return combine(recipe, base, assemble(recipe.patch, supplied, base));
+    }
+    default:
+      return supplied!.get(recipe);
+  }
+}
+
+function entryOf(map: unknown, key: unknown): unknown {
+  if (map instanceof Map) return map.get(key);
+  return isObject(map) && Object.hasOwn(map, String(key)) ? Reflect.get(map, String(key)) : undefined;
+}
+
+function put(map: object, key: unknown, value: unknown): void {
+  if (map instanceof Map) map.set(key, value);
+  else putData(map, String(key), value);
+}
+
+function combine(
+  { mode, origin }: Extract<Recipe<Point>, { kind: 'combine' }>,
+  base: unknown,
+  patch: unknown,
+): unknown {
+  if (base === undefined || base === null || patch === null) return patch ?? base;
+  const isList = (value: unknown): value is Iterable<unknown> => Array.isArray(value) || value instanceof Set;
+  if (mode !== 'merge' && isList(base) && isList(patch)) {
+    const items = mode === 'append' ? [...base, ...patch] : [...patch, ...base];
+    return base instanceof Set ? new Set(items) : items;
+  }
+  if (mode !== 'merge' || [base, patch].some((value) => typeof value !== 'object' || isList(value))) {
+    throw fault('BAD_VALUE', `$${mode} needs a ${mode === 'merge' ? 'map' : 'list'} on both sides.`, origin);
+  }
+  const merged =
+    base instanceof Map ? new Map<unknown, unknown>() : (Object.create(Object.getPrototypeOf(base)) as object);
+  for (const map of [base, patch as object])
+    for (const [key, value] of map instanceof Map ? map : Object.entries(map)) put(merged, key, value);
+  return merged;
+}
+
+/** Evaluates a text with expressions in it. `named` holds beans that were made for it beforehand. */
+export function evaluateTemplate(
+  recipe: TemplateRecipe,
+  vantage: Vantage,
+  owner: Lifetime | undefined,
+  named = new Map<string, unknown>(),
+): unknown {
+  const { parts, type, files, origin } = recipe;
+  if (type === Expression)
+    return { evaluate: () => evaluateTemplate({ ...recipe, type: undefined }, vantage, owner) } satisfies Expression;
+  try {
+    const value = evaluateParts(parts, (part) => ({
+      lookUp: (name, at) => {
+        const { generation } = vantage;
+        const { resolver, properties, profiles } = generation.plan;
+        const [bean] = narrow(resolver.named(name));
+        // As in CDI, a Dependent bean is made once for an expression, however often that names it.
+        if (bean)
+          return named.has(name)
+            ? named.get(name)
+            : named.set(name, generation.factory(bean).reference(owner)).get(name);
+        const implicit = implicitValue(name, properties, profiles);
+        if (implicit === undefined) throw new ExpressionError(unknownName(name, resolver), at);
+        return implicit;
+      },
+      readFile: (written) => {
+        const { root, secrets } = vantage.generation.plan;
+        const file = resolvePath(written, part.origin.source?.directory ?? root, root);
+        const text = files.get(file) ?? readValueFile(file, written, part.origin);
+        secrets.addValue(text);
+        return text;
+      },
+    }));
+    return convertValue(value, type);
+  } catch (error) {
+    if (error instanceof Unreadable) throw fault('BAD_VALUE', `The value of this expression ${error.message}`, origin);
+    if (!(error instanceof ContainerError)) throw error;
+    const message = vantage.generation.plan.secrets.scrub(error.message);
+    throw message === error.message ? error : fault(error.code, message, originOf(error));
+  }
+}

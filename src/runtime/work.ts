@@ -1,0 +1,86 @@
+// Creation and destruction are written once, as generators, and driven from an explicit stack. That one form serves
+// synchronous and asynchronous callers, and a chain of 10,000 beans does not overflow the call stack.
+import { ContainerError } from '../problems/errors.js';
+
+/** Yield other work to have it done, or a `Wait` to have its promise awaited. */
+export type Work<T = unknown> = Generator<Work | Wait, T, unknown>;
+
+export class Wait {
+  readonly promise: PromiseLike<unknown>;
+  /** What to say to a caller that cannot wait. Without it, such a caller simply goes on. */
+  readonly refusal: string | undefined;
+
+  constructor(promise: PromiseLike<unknown>, refusal?: string) {
+    this.promise = promise;
+    this.refusal = refusal;
+  }
+}
+
+/** A result in a box, so that a promise can carry a bean that has a `then` method. */
+export interface Outcome<T> {
+  readonly value: T;
+}
+
+function advance(stack: Work[], first: unknown, firstFailed: boolean): Wait | Outcome<unknown> {
+  for (let input = first, failed = firstFailed; ;) {
+    const top = stack[stack.length - 1];
+    if (!top) {
+      if (failed) throw input;
+      return { value: input };
+    }
+    try {
+      const { done, value } = failed ? top.throw(input) : top.next(input);
+      failed = false;
+      input = done ? value : undefined;
+      if (done) stack.pop();
+      else if (value instanceof Wait) return value;
+      else stack.push(value);
+    } catch (error) {
+      stack.pop();
+      input = error;
+      failed = true;
+    }
+  }
+}
+
+/** Does work for a caller that cannot wait. */
+export function doNow<T>(work: Work<T>): T {
+  const stack: Work[] = [work];
+  let step = advance(stack, undefined, false);
+  while (step instanceof Wait) {
+    const { refusal } = step;
+    step = advance(stack, refusal && new ContainerError('ASYNC_REQUIRED', refusal), refusal !== undefined);
+  }
+  return step.value as T;
+}
+
+/** Does work, starting at once and waiting where it must. */
+export async function doAsync<T>(work: Work<T>): Promise<Outcome<T>> {
+  const stack: Work[] = [work];
+  let step = advance(stack, undefined, false);
+  while (step instanceof Wait) {
+    let [input, failed]: [unknown, boolean] = [undefined, false];
+    try {
+      input = await step.promise;
+    } catch (error) {
+      [input, failed] = [error, true];
+    }
+    step = advance(stack, input, failed);
+  }
+  return step as Outcome<T>;
+}
+
+/** Whether something is a promise. A `then` alone does not make one: Fastify's instance and Knex's builders have that. */
+export function isPromise(value: unknown): value is Promise<unknown> {
+  const candidate = value as Partial<Promise<unknown>> | null | undefined;
+  return typeof candidate?.then === 'function' && typeof candidate.catch === 'function';
+}
+
+/** Throws every failure of a round that went on past each. */
+export function throwAll(failures: readonly unknown[], doing: string): void {
+  if (failures.length)
+    throw new AggregateError(
+      failures,
+      `${failures.length} ${failures.length === 1 ? 'failure' : 'failures'} while ${doing}.`,
+    );
+}
