@@ -4,7 +4,7 @@ import { Ajv } from 'ajv';
 import standaloneCode from 'ajv/dist/standalone/index.js';
 import { build } from 'esbuild';
 
-process.chdir(new URL('..', import.meta.url).pathname);
+process.chdir(`${import.meta.dirname}/..`);
 
 const ajv = new Ajv({
   allErrors: true,
@@ -44,5 +44,18 @@ await build({
   entryPoints: { 'xml-parser': 'src/overlay/xml/parser.cts' },
   format: 'cjs',
   outExtension: { '.js': '.cjs' },
+});
+await build({
+  entryPoints: [
+    { in: 'src/tools/graph/page/main.ts', out: 'graph-page' },
+    { in: 'src/tools/graph/page/style.css', out: 'graph-page' },
+  ],
+  outdir: 'dist',
+  bundle: true,
+  minify: true,
+  legalComments: 'none',
+  banner: {
+    js: `/* This includes dagre and graphlib.\n${readFileSync('node_modules/@dagrejs/dagre/LICENSE', 'utf8')}*/`,
+  },
 });
 chmodSync('dist/cli.js', 0o755);
