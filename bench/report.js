@@ -1,0 +1,100 @@
+// Turns samples into Markdown tables. `samples[row][contender]` is a list with the figures of each round.
+import { BEST_PEER, CONTENDERS, ROWS, TARGETS } from './rows.js';
+
+const FIGURES = { time: 'time', heap: 'heap kept', peak: 'peak memory' };
+
+export function median(values) {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+const rowOf = (wanted) => ROWS.find(({ id }) => id === wanted);
+const number = (value) => value.toLocaleString('en-US', { maximumFractionDigits: value < 100 ? 1 : 0 });
+const valuesOf = (samples, [row, contender], figure) => samples[row]?.[contender]?.map((round) => round[figure]);
+
+function table([head, ...lines]) {
+  const widths = head.map((_, at) => Math.max(3, ...[head, ...lines].map((line) => line[at].length)));
+  const format = (cells) => `| ${cells.map((cell, at) => cell.padEnd(widths[at])).join(' | ')} |`;
+  return [head, widths.map((width) => '-'.repeat(width)), ...lines].map(format).join('\n');
+}
+
+function bestPeer(samples, row) {
+  const time = (id) => median(valuesOf(samples, [row, id], 'time'));
+  const peers = Object.keys(samples[row] ?? {}).filter((id) => CONTENDERS[id].isPeer);
+  return peers.toSorted((a, b) => time(a) - time(b))[0];
+}
+
+/** A line of the table of targets, unless one of its cells was not run. */
+function verdict(samples, { ours, theirs: [row, rival], most, figure }) {
+  const theirs = [row, rival === BEST_PEER ? bestPeer(samples, row) : rival];
+  const values = [ours, theirs].map((cell) => valuesOf(samples, cell, figure));
+  if (values.includes(undefined)) return [];
+  const [mine, other] = values.map(median);
+  const { title, unit } = rowOf(ours[0]);
+  const shown = (value) => `${number(value)} ${figure === 'time' ? unit : 'MB'}`;
+  const format = CONTENDERS[ours[1]].name.match(/YAML|XML|JSON/);
+  const rivalName = `${CONTENDERS[theirs[1]].name}${rival === BEST_PEER ? ' (best peer)' : ''}`;
+  return [
+    [
+      `${title}${format ? `, ${format}` : ''}${figure === 'time' ? '' : `: ${FIGURES[figure]}`}`,
+      shown(mine),
+      `${row === ours[0] ? rivalName : 'A tenth of the size'}: ${shown(other)}`,
+      (mine / other).toFixed(2),
+      String(most),
+      mine / other <= most ? 'met' : '**missed**',
+    ],
+  ];
+}
+
+/** Each target whose cells were run, marked met or missed. */
+export function targetsTable(samples) {
+  const head = ['Work', 'Topstitch', 'Against', 'Ratio', 'At most', 'Target'];
+  return table([head, ...TARGETS.flatMap((target) => verdict(samples, target))]);
+}
+
+function rowTable(samples, { id, title, unit }) {
+  const contenders = Object.keys(samples[id]);
+  const middle = (contender, figure) => median(valuesOf(samples, [id, contender], figure));
+  const memory = unit === 'ms' ? ['heap', 'peak'] : [];
+  const lines = contenders
+    .toSorted((a, b) => middle(a, 'time') - middle(b, 'time'))
+    .map((contender) => {
+      const times = valuesOf(samples, [id, contender], 'time');
+      return [
+        CONTENDERS[contender].name,
+        number(median(times)),
+        `${number(Math.min(...times))} to ${number(Math.max(...times))}`,
+        (median(times) / middle(contenders[0], 'time')).toFixed(2),
+        ...memory.map((figure) => number(middle(contender, figure))),
+      ];
+    });
+  const head = [
+    'Contender',
+    `Median, ${unit}`,
+    'Range',
+    'Ratio',
+    ...(memory.length ? ['Heap kept, MB', 'Peak, MB'] : []),
+  ];
+  return `### ${title}\n\n${table([head, ...lines])}`;
+}
+
+/** A table for each row that was run, the fastest contender first. */
+export function rowTables(samples) {
+  return ROWS.filter(({ id }) => samples[id])
+    .map((row) => rowTable(samples, row))
+    .join('\n\n');
+}
+
+/** A table of names and values. */
+export function factsTable(facts) {
+  return table([['Measured with', 'Value'], ...Object.entries(facts)]);
+}
+
+/** The page with new text between each pair of markers, `<!-- name -->` and `<!-- /name -->`. */
+export function rewrite(page, sections) {
+  return Object.entries(sections).reduce((text, [name, content]) => {
+    const between = new RegExp(`(<!-- ${name} -->)[^]*?(<!-- /${name} -->)`);
+    if (!between.test(text)) throw new Error(`The page has no markers for "${name}".`);
+    return text.replace(between, (_, start, end) => `${start}\n\n${content}\n\n${end}`);
+  }, page);
+}

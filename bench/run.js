@@ -1,0 +1,130 @@
+// Measures Topstitch beside other containers. docs/performance.md describes the method.
+import { execFileSync, spawnSync } from 'node:child_process';
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { parseArgs } from 'node:util';
+import { writeFixture } from './fixtures.js';
+import { factsTable, rewrite, rowTables, targetsTable } from './report.js';
+import { CONTENDERS, ROWS } from './rows.js';
+
+const USAGE = `Usage: node bench/run.js [options]
+  --rows A,B     only these rows, or those that start so: ${ROWS.map(({ id }) => id).join(', ')}
+  --only A,B     only these contenders: ${Object.keys(CONTENDERS).join(', ')}
+  --rounds N     how often each cell runs (default 3)
+  --cpu          time starts by the CPU time of all threads, for a machine that is busy
+  --profile DIR  write a CPU profile of each cell there
+  --write        rewrite the tables of docs/performance.md; needs every row and contender`;
+
+const at = (...names) => path.join(import.meta.dirname, ...names);
+const readJson = (file) => JSON.parse(fs.readFileSync(file, 'utf8'));
+const { dependencies } = readJson(at('package.json'));
+
+function refuse(message) {
+  console.error(`${message}\n\n${USAGE}`);
+  process.exit(2);
+}
+
+function readOptions() {
+  const [text, flag] = [{ type: 'string' }, { type: 'boolean' }];
+  const options = { rows: text, only: text, rounds: text, profile: text, cpu: flag, write: flag, help: flag };
+  try {
+    return parseArgs({ options }).values;
+  } catch (error) {
+    return refuse(error.message);
+  }
+}
+
+/** The rows to run, each with the contenders to run it on. */
+function select({ rows, only }) {
+  const [names, ids] = [rows?.split(','), only?.split(',')];
+  const matches = ({ id, work }, name) => name === id || name === work;
+  for (const name of names ?? []) if (!ROWS.some((row) => matches(row, name))) refuse(`There is no row "${name}".`);
+  for (const id of ids ?? []) if (!Object.hasOwn(CONTENDERS, id)) refuse(`There is no contender "${id}".`);
+  return ROWS.filter((row) => names?.some((name) => matches(row, name)) ?? true)
+    .map((row) => ({ ...row, contenders: row.contenders.filter((id) => ids?.includes(id) ?? true) }))
+    .filter(({ contenders }) => contenders.length);
+}
+
+function prepare() {
+  const isInstalled = ([name, version]) => {
+    const manifest = at('node_modules', name, 'package.json');
+    return fs.existsSync(manifest) && readJson(manifest).version === version;
+  };
+  const stdio = ['ignore', 2, 2];
+  if (!Object.entries(dependencies).every(isInstalled))
+    execFileSync('npm', ['ci', '--no-audit', '--no-fund'], { cwd: at(), stdio, shell: process.platform === 'win32' });
+  execFileSync(process.execPath, [at('../scripts/build.js')], { stdio });
+}
+
+function runCell(row, contender, folder, { cpu, profile }) {
+  const profiling = profile
+    ? ['--cpu-prof', `--cpu-prof-dir=${profile}`, `--cpu-prof-name=${row}-${contender}.cpuprofile`]
+    : [];
+  const args = ['--expose-gc', ...profiling, at('cell.js'), row, contender, folder, cpu ? 'cpu' : 'wall'];
+  const { status, stdout, stderr } = spawnSync(process.execPath, args, { encoding: 'utf8' });
+  if (status !== 0) throw new Error(`${contender} failed in the row ${row}:\n${stderr}`);
+  return JSON.parse(stdout);
+}
+
+/** Every round runs every cell, starting with another contender, so that a slow minute falls on all alike. */
+async function measure(rows, rounds, options) {
+  const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'topstitch-bench-'));
+  const samples = Object.fromEntries(
+    rows.map(({ id, contenders }) => [id, Object.fromEntries(contenders.map((contender) => [contender, []]))]),
+  );
+  try {
+    for (let round = 0; round < rounds; round++) {
+      console.error(`Round ${round + 1} of ${rounds}`);
+      for (const row of rows) {
+        const folder = await writeFixture(scratch, row);
+        for (const turn of row.contenders.keys()) {
+          const contender = row.contenders[(turn + round) % row.contenders.length];
+          samples[row.id][contender].push(runCell(row.id, contender, folder, options));
+        }
+      }
+    }
+  } finally {
+    fs.rmSync(scratch, { recursive: true, force: true });
+  }
+  return samples;
+}
+
+function circumstances(rounds) {
+  const peers = new Set(Object.values(CONTENDERS).flatMap(({ specifiers = [] }) => specifiers.slice(-1)));
+  return {
+    Processor: `${os.cpus()[0]?.model.trim() ?? 'unknown'}, ${os.availableParallelism()} cores`,
+    Memory: `${Math.round(os.totalmem() / 2 ** 30)} GB`,
+    System: `${os.type()} ${os.arch()}`,
+    Node: process.versions.node,
+    Rounds: String(rounds),
+    ...Object.fromEntries(
+      Object.entries(dependencies).flatMap(([name, version]) => (peers.has(name) ? [[`\`${name}\``, version]] : [])),
+    ),
+  };
+}
+
+const options = readOptions();
+if (options.help) {
+  console.log(USAGE);
+  process.exit(0);
+}
+const rounds = Number(options.rounds ?? 3);
+if (!Number.isInteger(rounds) || rounds < 1) refuse('--rounds needs a whole number, 1 or more.');
+if (options.write && (options.rows || options.only || options.cpu || options.profile))
+  refuse('--write needs a whole run: leave out --rows, --only, --cpu and --profile.');
+const rows = select(options);
+if (!rows.length) refuse('None of those contenders is in those rows.');
+
+prepare();
+const samples = await measure(rows, rounds, options);
+const sections = {
+  rows: rowTables(samples),
+  targets: targetsTable(samples),
+  machine: factsTable(circumstances(rounds)),
+};
+console.log(`${sections.rows}\n\n### Targets\n\n${sections.targets}`);
+if (options.write) {
+  const page = at('../docs/performance.md');
+  fs.writeFileSync(page, rewrite(fs.readFileSync(page, 'utf8'), sections));
+}
