@@ -22,7 +22,7 @@ export class Token<T = unknown> {
   readonly name: string;
   /** @internal */
   readonly kind: TokenKind;
-  /** @internal */
+  /** The types that it is made of, such as the `T` of `arrayOf(T)`. */
   readonly args: readonly TypeRef[];
   /** @internal */
   readonly details: TokenDetails;
