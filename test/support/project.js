@@ -90,6 +90,12 @@ export function project(files = {}) {
       boot({ root, config: undefined, scan: ['app.js', 'src'].filter((name) => fs.existsSync(at(name))), ...options }),
     /** Runs the command here, with no environment but `env`. */
     cli: (args, env = {}) =>
-      spawnSync(process.execPath, [CLI, ...args], { cwd: root, env, encoding: 'utf8', timeout: 25_000 }),
+      spawnSync(process.execPath, [CLI, ...args], {
+        cwd: root,
+        env,
+        encoding: 'utf8',
+        maxBuffer: 2 ** 26,
+        timeout: 25_000,
+      }),
   };
 }
