@@ -113,7 +113,7 @@ function layered(setting: Fact<Setting>, place: Place, compiler: ValueCompiler):
   }
   return specs
     .map((spec) => compiler.compile(spec, place))
-    .reduce((base, recipe) => (recipe.kind === 'combine' ? { ...recipe, base } : recipe));
+    .reduce((base, recipe) => compiler.over(base, recipe, place));
 }
 
 function inlineBean(

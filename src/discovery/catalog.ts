@@ -1,13 +1,15 @@
 import { isAnnotation, isAnnotationType } from '../model/annotation.js';
 import { append } from '../model/identity.js';
 import type { Filter } from '../model/overlay.js';
-import { Token } from '../model/types.js';
+import { isType, Token } from '../model/types.js';
 import type { Problems } from '../problems/collector.js';
 import { Source, type Origin } from '../problems/origin.js';
 import { displayPath } from '../overlay/paths.js';
+import type { Absence } from './definition.js';
 import type { Matcher } from './filters.js';
 import type { Modules } from './modules.js';
 import type { ScannedFile } from './scan.js';
+import { supertypesIn } from './source-exports.js';
 
 /** A class, token, annotation type or function that the app exports or lists. */
 export interface Listing {
@@ -67,7 +69,7 @@ export class Catalog {
       const location = { kind: 'file', id: file.path } as const;
       if (!this.#modules.peek(location)) await this.#modules.load(location, false);
       const exports = this.#modules.peek(location);
-      if (!exports) {
+      if (!exports && !this.#excludeFailed(file)) {
         this.incomplete = true;
         problems.attempt(() =>
           this.#modules.open(location, false, { source: new Source(displayPath(file.path, this.#root), '') }),
@@ -119,6 +121,20 @@ export class Catalog {
       ?.filter;
   }
 
+  /** What the excluded modules would have offered, as far as their text shows: classes that have some of the app's types. */
+  excludedOffers(): Absence[] {
+    return [...this.excludedModules.values()].flatMap(({ file, filter }) => {
+      const { text, exports } = this.#modules.text(file.path);
+      const types = supertypesIn(text).flatMap((name) =>
+        this.named(name)
+          .map(({ value }) => value)
+          .filter(isType),
+      );
+      const name = exports.size === 1 ? [...exports][0]! : `A class in ${displayPath(file.path, this.#root)}`;
+      return types.length ? [{ name, types, reason: 'is in a module that is excluded', origin: filter.origin }] : [];
+    });
+  }
+
   /** Where a class is written, as near as its module's text shows. */
   locate(origin: Origin): Origin {
     const listing = this.listings.get(origin.owner);
@@ -128,6 +144,16 @@ export class Catalog {
     const escaped = listing.name.replace(/\W/g, '\\$&');
     const match = new RegExp(`(?<=\\bclass\\s)${escaped}\\b|\\b${escaped}(?=\\s=.*\\bclass\\b)`).exec(source.text!);
     return match ? source.at(match.index, listing.name.length) : { source: new Source(source.name, '') };
+  }
+
+  /** Excludes a module that cannot be imported, if the filters exclude each of its exports by name. */
+  #excludeFailed(file: ScannedFile): boolean {
+    const matchers = [...this.#modules.text(file.path).exports].map((name) =>
+      this.#filters.exclude.find((matcher) => matcher.coversClass(name, file)),
+    );
+    if (!matchers.length || !matchers.every(Boolean)) return false;
+    this.excludedModules.set(file.path, { file, filter: matchers[0]!.filter });
+    return true;
   }
 
   #coversSomethingIn(file: ScannedFile, matcher: Matcher): boolean {

@@ -14,7 +14,7 @@ import { readValueFile } from '../values/implicit.js';
 import type { PropertyUse } from '../values/properties.js';
 import type { Recipe, TemplateRecipe } from '../values/recipe.js';
 import { looksLikeBoolean, looksLikeNumber, Unreadable } from '../values/scalars.js';
-import { isTemplate, originWithin, type ExpressionPart } from '../values/template.js';
+import { hasSecretDefault, isTemplate, originWithin, type ExpressionPart } from '../values/template.js';
 import { toAnnotation } from './annotations.js';
 import type { Blueprint, Need } from './definition.js';
 import { TYPE_OR_ANNOTATION } from './names.js';
@@ -36,6 +36,14 @@ export interface Place {
   readonly subject: string;
   readonly type: TypeRef | undefined;
   readonly secret: boolean;
+}
+
+/** What a recipe makes, where that is known without running it. */
+function kindMadeBy(recipe: Recipe<Need>): 'list' | 'map' | 'single value' | undefined {
+  if (recipe.kind === 'list' || recipe.kind === 'map') return recipe.kind;
+  if (recipe.kind === 'combine') return recipe.mode === 'merge' ? 'map' : 'list';
+  const isPrimitive = recipe.kind === 'constant' && (recipe.value ?? null) !== null && !isObject(recipe.value);
+  return isPrimitive ? 'single value' : undefined;
 }
 
 /** Compiles the values of one field, parameter or producer. */
@@ -69,7 +77,7 @@ export class ValueCompiler {
       const isMissing = error.code === 'MISSING_PROPERTY' || error.code === 'FILE_NOT_FOUND';
       if (isMissing && this.#settings.allowMissing) {
         problems.warn(error.code, error.message, origin);
-        return { kind: 'constant', value: (spec as ScalarSpec).text, secret: place.secret };
+        return this.#unfilled(spec as ScalarSpec, place);
       }
       // A message that repeats part of a secret's text would print it.
       if (place.secret && error.code === 'EXPRESSION') {
@@ -81,6 +89,17 @@ export class ValueCompiler {
       } else problems.add(error, spec.origin);
       return { kind: 'constant', value: undefined };
     }
+  }
+
+  /** A recipe laid over a lower layer's. Only `$append`, `$prepend` and `$merge` keep that one. */
+  over(base: Recipe<Need>, recipe: Recipe<Need>, { subject }: Place): Recipe<Need> {
+    if (recipe.kind !== 'combine') return recipe;
+    const [needed, found] = [recipe.mode === 'merge' ? 'map' : 'list', kindMadeBy(base)];
+    if (found && found !== needed) {
+      const message = `${subject}: $${recipe.mode} needs a ${needed} under it, and an earlier entry gives a ${found}. Give the whole value.`;
+      this.#tools.problems.error('BAD_VALUE', message, recipe.origin);
+    }
+    return { ...recipe, base };
   }
 
   #compile(spec: ValueSpec, place: Place): Recipe<Need> {
@@ -123,6 +142,12 @@ export class ValueCompiler {
         return { kind: 'inject', point: { type: inline.definition.subject, annotations: [], origin, inline } };
       }
     }
+  }
+
+  /** Stands in for a value that lacks a property, in a plan that is only looked at. It is shown as written. */
+  #unfilled({ text, origin }: ScalarSpec, { type, secret }: Place): TemplateRecipe {
+    const hidden = secret || hasSecretDefault(text, this.#tools.problems.secrets);
+    return { kind: 'template', parts: [text], type, files: new Map(), inputs: text, secret: hidden, origin };
   }
 
   #mismatch({ subject, type }: Place, found: string, origin: Origin): ContainerError {

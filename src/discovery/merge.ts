@@ -1,7 +1,7 @@
 // Applies entries, in order, to the beans that are there.
 import { Vetoed } from '../annotations/built-in.js';
 import { factOf, has } from '../model/annotated-type.js';
-import type { Entry, Filter } from '../model/overlay.js';
+import type { Entry, Filter, Name } from '../model/overlay.js';
 import { Token, type Class, type TypeRef } from '../model/types.js';
 import type { Layer } from '../overlay/layers.js';
 import { typeText } from '../overlay/names.js';
@@ -20,6 +20,7 @@ import {
   type Absence,
   type Definition,
 } from './definition.js';
+import { isDormant } from './dormant.js';
 import {
   asVirtualProducer,
   newDefinition,
@@ -47,18 +48,22 @@ interface FileState {
   readonly counts: Map<string, number>;
 }
 
+/** The state of a file before its first entry. */
 export function fileState(layer: Layer | undefined): FileState {
   return { layer, before: new Map(), claimed: new Set(), added: new Set(), counts: new Map() };
 }
 
+/** Holds the beans so far, and does to them what each entry says. */
 export class Merger {
   readonly registry = new Registry();
   readonly absences: Absence[] = [];
   readonly #tools: MergeTools;
   readonly #catalog: Catalog;
+  readonly #alternatives: readonly Name[];
   readonly #removed = new Map<TypeRef, Origin>();
 
-  constructor(tools: MergeTools, catalog: Catalog) {
+  constructor(tools: MergeTools, catalog: Catalog, alternatives: readonly Name[]) {
+    this.#alternatives = alternatives;
     this.#tools = tools;
     this.#catalog = catalog;
   }
@@ -168,7 +173,10 @@ export class Merger {
     );
     if (exact.length) return exact;
     const successors = all.filter(({ definition, member }) => !member && definition.replaces.includes(subject));
-    return successors.length ? successors : all;
+    if (successors.length) return successors;
+    const awake =
+      all.length > 1 ? all.filter((each) => !isDormant(each, subject, this.#alternatives, this.#tools)) : all;
+    return awake.length ? awake : all;
   }
 
   #replacement(target: Target, entry: Entry): Definition {

@@ -10,11 +10,12 @@ import { forbidden } from '../overlay/policy.js';
 import { ContainerError, fault } from '../problems/errors.js';
 import { describeOrigin, type Origin, type Source } from '../problems/origin.js';
 import { listOf } from '../problems/print.js';
-import { closest, didYouMean } from '../problems/suggest.js';
+import { closest } from '../problems/suggest.js';
 import { BUILT_IN_NAMES, JAVA_PACKAGE } from './built-in-names.js';
 import type { Catalog, Listing } from './catalog.js';
 import type { Exports, Location, Modules } from './modules.js';
 import { modulesUnder, type ScannedFile } from './scan.js';
+import { whyUnknown } from './unknown-name.js';
 
 /** What a name is expected to be. */
 interface Kind<T> {
@@ -25,23 +26,29 @@ interface Kind<T> {
 const isPlainFunction = (value: unknown): boolean =>
   typeof value === 'function' && !isAnnotationType(value) && !isAnnotation(value);
 
+/** A class or a token. */
 export const TYPE: Kind<TypeRef> = { noun: 'class or token', accepts: (value): value is TypeRef => isType(value) };
+/** Something to construct. */
 export const CLASS: Kind<Class> = {
   noun: 'class',
   accepts: (value): value is Class => isPlainFunction(value) && isType(value),
 };
+/** A producer's factory. */
 export const FUNCTION: Kind<(...args: unknown[]) => unknown> = {
   noun: 'function',
   accepts: (value): value is () => unknown => isPlainFunction(value),
 };
+/** An annotation type, or an annotation that a module has made already. */
 export const ANNOTATION: Kind<AnnotationType | Annotation> = {
   noun: 'annotation',
   accepts: (value) => isAnnotationType(value) || isAnnotation(value),
 };
+/** What `alternatives` lists, and what a field of type `class` holds. */
 export const TYPE_OR_ANNOTATION: Kind<TypeRef | AnnotationType> = {
   noun: 'class',
   accepts: (value) => isType(value) || isAnnotationType(value),
 };
+const ANYTHING: Kind<unknown> = { noun: 'export', accepts: (value): value is unknown => value !== undefined };
 
 /** A name that belongs to a module which is excluded, and so was never run. */
 export class ExcludedName extends ContainerError {
@@ -75,6 +82,9 @@ export class Names {
   /** What earlier entries named by module, which later ones may name plainly. */
   readonly #introduced = new Map<string, Listing[]>();
   readonly #known = new Map<unknown, { readonly name: string; readonly module: string | undefined }>();
+  /** Why a module, or a name in one, could not be had. Thrown again for each later use, so that it is listed once. */
+  readonly #failedModules = new Map<string, ContainerError>();
+  readonly #failedNames = new Map<string, ContainerError>();
   readonly #folders = new Map<string, readonly string[]>();
 
   constructor(settings: NameSettings) {
@@ -108,9 +118,17 @@ export class Names {
 
   /** What a name stands for. `despiteExclusion` lets it import a module that is excluded. */
   resolve<T>(name: Name, kind: Kind<T>, despiteExclusion = false): T {
-    const found = this.find(name, kind, despiteExclusion);
-    if (found !== undefined) return found;
-    throw fault('UNKNOWN_TYPE', this.#whyUnknown(name, kind), name.origin);
+    const { local, namespace, origin } = name;
+    try {
+      const found = this.find(name, kind, despiteExclusion);
+      if (found !== undefined) return found;
+      const earlier = namespace.kind === 'app' ? this.#failedNames.get(local) : undefined;
+      throw earlier ?? fault('UNKNOWN_TYPE', this.#whyUnknown(name, kind), origin);
+    } catch (error) {
+      const isLasting = error instanceof ContainerError && !(error instanceof ExcludedName);
+      if (isLasting && namespace.kind === 'modules') this.#failedNames.set(local, error);
+      throw error;
+    }
   }
 
   /** As `resolve`, with undefined for a name that is not known as such a thing. */
@@ -125,16 +143,8 @@ export class Names {
         return this.#listed(name, kind, () => true, despiteExclusion) ?? accept(BUILT_IN_NAMES.get(local));
       case 'packages':
         for (const each of namespace.packages) {
-          const suffix = path.sep + each.replaceAll('.', path.sep);
-          const isIn = (file: ScannedFile | undefined): boolean => !!file && path.dirname(file.path).endsWith(suffix);
-          const found =
-            this.#settings.catalog
-              .named(`${each}.${local}`)
-              .map(({ value }) => value)
-              .find(kind.accepts) ??
-            this.#listed(name, kind, isIn, despiteExclusion) ??
-            (JAVA_PACKAGE.test(each) ? BUILT_IN_NAMES.get(local) : undefined);
-          if (kind.accepts(found)) return found;
+          const found = this.#inPackage(name, kind, each, despiteExclusion);
+          if (found !== undefined) return found;
         }
         return undefined;
       case 'modules':
@@ -158,8 +168,7 @@ export class Names {
   isAvailable(text: string, origin: Origin): boolean {
     if (/^[\w$.]+$|#./.test(text) && !isPath(text.includes('#') ? '' : text)) {
       try {
-        const anything = { noun: '', accepts: (value: unknown): value is unknown => value !== undefined };
-        if (this.find(this.parse(text, origin), anything) !== undefined) return true;
+        if (this.find(this.parse(text, origin), ANYTHING) !== undefined) return true;
       } catch (error) {
         if (!(error instanceof ContainerError) || error.code === 'FORBIDDEN' || this.#settings.modules.isWaiting(error))
           throw error;
@@ -179,6 +188,19 @@ export class Names {
 
   #locate(specifier: string, origin: Origin): Location {
     return this.#settings.modules.locate(specifier, origin.source?.directory ?? this.#settings.root);
+  }
+
+  /** `com.acme.Mailer`: listed under that very name, exported in that folder, or one of Java's own. */
+  #inPackage<T>(name: Name, kind: Kind<T>, dotted: string, despiteExclusion: boolean): T | undefined {
+    const folder = path.sep + dotted.replaceAll('.', path.sep);
+    const listed = this.#settings.catalog.named(`${dotted}.${name.local}`).map(({ value }) => value);
+    const found =
+      listed.find(kind.accepts) ??
+      this.#listed(name, kind, (file) => file?.package === dotted, despiteExclusion) ??
+      // The scan may have started inside the package.
+      this.#listed(name, kind, (file) => !!file && path.dirname(file.path).endsWith(folder), despiteExclusion) ??
+      (JAVA_PACKAGE.test(dotted) ? BUILT_IN_NAMES.get(name.local) : undefined);
+    return kind.accepts(found) ? found : undefined;
   }
 
   #listed<T>(
@@ -243,8 +265,7 @@ export class Names {
       throw new ExcludedName(local, excluded.filter);
     }
     const policy = this.layerOf(origin)?.policy ?? 'code';
-    const exports =
-      policy === 'code' ? modules.open(location, this.#isHot(id, origin), origin) : modules.peek(location);
+    const exports = policy === 'code' ? this.#open(location, origin) : modules.peek(location);
     const value = exports && exportOf(exports, local);
     if (policy !== 'code' && (!exports || (kind.accepts(value) && this.knownAs(value) === undefined))) {
       throw fault('FORBIDDEN', forbidden(`names ${nameText(name)}, which no other layer does`, policy), origin);
@@ -257,6 +278,17 @@ export class Names {
       if (excluded) catalog.excludedClasses.set(value, excluded.filter);
     }
     return value;
+  }
+
+  #open(location: Location, origin: Origin): Exports {
+    const { id } = location;
+    if (this.#failedModules.has(id)) throw this.#failedModules.get(id)!;
+    try {
+      return this.#settings.modules.open(location, this.#isHot(id, origin), origin);
+    } catch (error) {
+      if (error instanceof ContainerError) this.#failedModules.set(id, error);
+      throw error;
+    }
   }
 
   #modulesIn(folder: string): readonly string[] {
@@ -275,46 +307,19 @@ export class Names {
 
   #whyUnknown(name: Name, kind: Kind<unknown>): string {
     const { catalog, modules, root } = this.#settings;
-    const { local, namespace, origin } = name;
-    const other = this.find(name, { noun: '', accepts: (value): value is unknown => value !== undefined });
-    if (other !== undefined || 'given' in name) return `${local} is no ${kind.noun}, and one is needed here.`;
-
-    const builtIn = [...BUILT_IN_NAMES].filter(([, value]) => kind.accepts(value)).map(([key]) => key);
-    const listed = [...catalog.names(), ...this.#introduced.keys()];
-    if (namespace.kind === 'built-in') {
-      const hint = listed.includes(local)
-        ? ' It is one of yours: give it a prefix that is bound to urn:app.'
-        : didYouMean(local, builtIn);
-      return `There is no built-in ${kind.noun} "${local}".${hint}`;
-    }
-    if (namespace.kind === 'modules') {
-      const locations = namespace.specifiers.map((specifier) => this.#locate(specifier, origin));
-      const missing = locations.findIndex((location) => location.kind === 'missing');
-      if (missing !== -1) {
-        const specifier = namespace.specifiers[missing]!;
-        const where = isPath(specifier)
-          ? `There is nothing at ${displayPath(locations[missing]!.id, root)}.`
-          : 'Install the package, or start a path with ./ or ~/.';
-        return `The module "${specifier}" is not found, so neither is ${local}. ${where}`;
-      }
-      const offered = locations.flatMap((location) =>
+    if ('given' in name || this.find(name, ANYTHING) !== undefined)
+      return `${name.local} is no ${kind.noun}, and one is needed here.`;
+    return whyUnknown(name, kind.noun, {
+      root,
+      builtIn: [...BUILT_IN_NAMES].filter(([, value]) => kind.accepts(value)).map(([key]) => key),
+      listed: [...catalog.names(), ...this.#introduced.keys()],
+      exporter: catalog.named(name.local)[0]?.file?.path,
+      locate: (specifier) => this.#locate(specifier, name.origin),
+      exportsOf: (location) =>
         location.kind === 'folder'
           ? this.#modulesIn(location.id).flatMap((file) => [...modules.text(file).exports])
           : [...(modules.peek(location)?.keys() ?? [])],
-      );
-      const hint = didYouMean(local, offered) || (offered.length ? ` The exports are ${listOf(offered)}.` : '');
-      return `${listOf(namespace.specifiers, 'and')} has no export "${local}".${hint}`;
-    }
-    if (namespace.kind === 'packages') {
-      const elsewhere = catalog.named(local)[0]?.file;
-      const hint = elsewhere ? ` There is one in ${displayPath(elsewhere.path, root)}.` : didYouMean(local, listed);
-      const folders = namespace.packages.map((each) => each.replaceAll('.', '/'));
-      return `No scanned module in the folder ${listOf(folders, 'or')} exports "${local}".${hint}`;
-    }
-    const hint =
-      didYouMean(local, [...listed, ...builtIn]) ||
-      ` Export it from a scanned module, or name its module: ./file.js#${local}.`;
-    return `There is no ${kind.noun} "${local}".${hint}`;
+    });
   }
 }
 

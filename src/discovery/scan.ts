@@ -35,7 +35,9 @@ export function modulesUnder(folder: string, seen = new Set<string>()): string[]
     const full = path.join(folder, name);
     const stats = entry.isSymbolicLink() ? statOf(full) : entry;
     const isSourceOfNeighbour = /ts$/.test(name) && names.has(name.replace(/ts$/, 'js'));
-    if (stats?.isDirectory()) folders.push(full);
+    // Only a package's own test folder: deeper down, `test` is a name like any other.
+    const isTestFolder = /^tests?$/.test(name) && names.has('package.json');
+    if (stats?.isDirectory() && !isTestFolder) folders.push(full);
     else if (stats?.isFile() && MODULE.test(name) && !NOT_BEANS.test(name) && !isSourceOfNeighbour) files.push(full);
   }
   return [...files, ...folders.flatMap((inner) => modulesUnder(inner, seen))];

@@ -1,9 +1,11 @@
 // The `set` option: `Mailer.port` and `Pool.0.max`, as the last layer.
+import type { Setting } from '../model/annotated-type.js';
 import { NONE, type Entry, type SlotSpec, type ValueSpec } from '../model/overlay.js';
 import { isType } from '../model/types.js';
 import { fault } from '../problems/errors.js';
-import { Source, type Origin } from '../problems/origin.js';
+import { historyOf, Source, type Fact, type Origin } from '../problems/origin.js';
 import { didYouMean } from '../problems/suggest.js';
+import { looksLikeNumber } from '../values/scalars.js';
 import type { Merger } from './merge.js';
 import { TYPE, type Names } from './names.js';
 import type { Target } from './registry.js';
@@ -46,12 +48,38 @@ function beansCalled(name: string, origin: Origin, merger: Merger, names: Names)
     .filter((target) => merger.handlesOf(target).includes(name));
 }
 
-function entryFor({ definition }: Target, [member, ...keys]: string[], given: unknown, origin: Origin): Entry {
-  const natural = typeof given === 'number' ? 'number' : typeof given === 'boolean' ? 'boolean' : 'unknown';
-  const leaf: ValueSpec =
-    natural !== 'unknown' || typeof given === 'string'
-      ? { kind: 'scalar', text: String(given), natural, origin }
-      : { kind: 'constant', value: given, origin };
+/** The value that the layers have written at some keys inside a setting, the latest first. */
+function writtenAt(setting: Fact<Setting> | undefined, keys: readonly string[]): ValueSpec | undefined {
+  const inside = (spec: ValueSpec | undefined, key: string): ValueSpec | undefined => {
+    if (spec?.kind === 'combine' || spec?.kind === 'typed') return inside(spec.value, key);
+    if (spec?.kind !== 'map') return undefined;
+    return spec.entries.find((entry) => entry.key.kind === 'scalar' && entry.key.text === key)?.value;
+  };
+  return historyOf(setting)
+    .map(({ value }) => (value.kind === 'value' ? keys.reduce(inside, value.spec) : undefined))
+    .find(Boolean);
+}
+
+/** A command line has no way to say `$type`, so text takes the type of the value that it replaces. */
+function valueLike(given: unknown, replaced: ValueSpec | undefined, origin: Origin): ValueSpec {
+  const kind = typeof given;
+  if (kind === 'number' || kind === 'boolean') return { kind: 'scalar', text: String(given), natural: kind, origin };
+  if (typeof given !== 'string') return { kind: 'constant', value: given, origin };
+  const text = { kind: 'scalar', text: given, natural: 'unknown', origin } as const;
+  if (replaced?.kind === 'typed') return { ...replaced, value: text, origin };
+  if (replaced?.kind !== 'scalar') return text;
+  const { natural } = replaced;
+  const fits = natural === 'number' ? looksLikeNumber(given) : natural !== 'boolean' || /^(true|false)$/.test(given);
+  return fits ? { ...text, natural } : text;
+}
+
+function entryFor(target: Target, [member, ...keys]: string[], given: unknown, origin: Origin): Entry {
+  const { definition, member: producer } = target;
+  const isParameter = /^\d+$/.test(member!) && Number(member) < MOST_PARAMETERS;
+  const isProduct = member === 'value' && !producer && !!definition.production?.value;
+  const type = producer ? producer.product : definition.type;
+  const slot = isParameter ? type?.parameters?.[Number(member)] : type?.fields.get(member!);
+  const leaf = valueLike(given, writtenAt(isProduct ? definition.production!.value : slot?.setting, keys), origin);
   const value = keys.reduceRight<ValueSpec>((inner, text) => {
     const entries = [{ key: { kind: 'scalar', text, natural: 'text', origin } as const, value: inner }];
     return { kind: 'combine', mode: 'merge', value: { kind: 'map', entries, origin }, origin };
@@ -67,8 +95,7 @@ function entryFor({ definition }: Target, [member, ...keys]: string[], given: un
     members: NONE,
     calls: NONE,
   };
-  if (member === 'value' && definition.production?.value) return { ...entry, value };
-  if (!/^\d+$/.test(member!) || Number(member) >= MOST_PARAMETERS)
-    return { ...entry, members: [{ ...untouched, kind: 'field', name: member!, value }] };
+  if (isProduct) return { ...entry, value };
+  if (!isParameter) return { ...entry, members: [{ ...untouched, kind: 'field', name: member!, value }] };
   return { ...entry, parameters: [...Array<SlotSpec>(Number(member)).fill(untouched), { ...untouched, value }] };
 }

@@ -37,3 +37,12 @@ export function readModuleText(file: string): ModuleText {
   }
   return { text, exports };
 }
+
+const SUPERTYPES =
+  /\b(?:extends\s+|(?:Implements|Produces)\)?\()([\p{ID_Continue}$.]+(?:\s*,\s*[\p{ID_Continue}$.]+)*)/gu;
+
+/** The names of what a module's classes extend, implement or produce, as its text shows them. */
+export function supertypesIn(text: string): string[] {
+  const lists = [...text.replace(COMMENT, '').matchAll(SUPERTYPES)].map(([, list]) => list!);
+  return lists.flatMap((list) => list.split(',')).map((name) => name.trim().split('.').at(-1)!);
+}

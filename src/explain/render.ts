@@ -9,6 +9,7 @@ import { isType, Token } from '../model/types.js';
 import { nameText, typeText } from '../overlay/names.js';
 import { MASK } from '../problems/secrets.js';
 import type { Recipe } from '../values/recipe.js';
+import { hasSecretDefault } from '../values/template.js';
 
 function renderConstant(value: unknown, plan: Plan): string {
   if (typeof value === 'string') return JSON.stringify(plan.secrets.scrub(value));
@@ -61,11 +62,7 @@ export function renderSpec(spec: ValueSpec, plan: Plan, secret: boolean): string
   const inner = (part: ValueSpec, isSecret = secret): string => renderSpec(part, plan, isSecret);
   switch (spec.kind) {
     case 'scalar': {
-      // A default is written out, so `${DB_PASSWORD:-x}` holds a secret wherever it stands.
-      const hidesDefault = [...spec.text.matchAll(/\$\{([\w.-]+):-/g)].some(([, name]) =>
-        plan.secrets.coversName(name!),
-      );
-      if (secret || hidesDefault) return MASK;
+      if (secret || hasSecretDefault(spec.text, plan.secrets)) return MASK;
       return spec.natural === 'text' || !/^[\w.+-]+$/.test(spec.text)
         ? renderConstant(spec.text, plan)
         : plan.secrets.scrub(spec.text);

@@ -1,7 +1,7 @@
 import { ContainerError, messageOf } from '../problems/errors.js';
 import { applyOperator, isEmpty, toBoolean, toNumber, toText } from './operators.js';
 import { admit, describe, readMethod, readProperty } from './sandbox.js';
-import { ExpressionError, type Syntax } from './syntax.js';
+import { ExpressionError, unchain, type Binary, type Syntax } from './syntax.js';
 
 /** What an expression can see. */
 export interface Surroundings {
@@ -16,18 +16,23 @@ type Locals = ReadonlyMap<string, unknown>;
 /** Lambdas can call themselves, so one evaluation gets this many steps and no more. */
 const MOST_STEPS = 5_000_000;
 
+/** Turns a mistake into what is thrown for it, also by a lambda that fails long after it was made. */
+type Report = (mistake: ExpressionError) => Error;
+
 /** Interprets an expression. No JavaScript is ever made from it. */
-export function evaluate(syntax: Syntax, surroundings: Surroundings): unknown {
-  return new Evaluation(surroundings).enter(syntax, new Map());
+export function evaluate(syntax: Syntax, surroundings: Surroundings, report: Report): unknown {
+  return new Evaluation(surroundings, report).enter(syntax, new Map());
 }
 
 class Evaluation {
   readonly #surroundings: Surroundings;
+  readonly #report: Report;
   #entries = 0;
   #steps = 0;
 
-  constructor(surroundings: Surroundings) {
+  constructor(surroundings: Surroundings, report: Report) {
     this.#surroundings = surroundings;
+    this.#report = report;
   }
 
   /** Evaluates the expression, or a lambda's body. A lambda that is called later gets steps of its own. */
@@ -35,6 +40,8 @@ class Evaluation {
     if (this.#entries++ === 0) this.#steps = 0;
     try {
       return this.#value(node, locals);
+    } catch (error) {
+      throw this.#entries === 1 && error instanceof ExpressionError ? this.#report(error) : error;
     } finally {
       this.#entries--;
     }
@@ -66,11 +73,10 @@ class Evaluation {
       case 'unary':
         if (node.operator === 'empty') return isEmpty(value(node.operand));
         return node.operator === '!' ? !toBoolean(value(node.operand), at) : -toNumber(value(node.operand), at) || 0;
-      case 'binary':
-        if (node.operator === '&&') return toBoolean(value(node.left), at) && toBoolean(value(node.right), at);
-        if (node.operator === '||') return toBoolean(value(node.left), at) || toBoolean(value(node.right), at);
-        if (node.operator === '?:') return value(node.left) ?? value(node.right);
-        return applyOperator(node.operator, value(node.left), value(node.right), at);
+      case 'binary': {
+        const { first, operations } = unchain(node);
+        return operations.reduce((left, operation) => this.#operate(left, operation, locals), value(first));
+      }
       case 'choice':
         return value(toBoolean(value(node.test), at) ? node.yes : node.no);
       case 'list':
@@ -87,6 +93,13 @@ class Evaluation {
       case 'projection':
         return this.#project(node, locals);
     }
+  }
+
+  #operate(left: unknown, { operator, right, at }: Binary, locals: Locals): unknown {
+    if (operator === '&&') return toBoolean(left, at) && toBoolean(this.#value(right, locals), at);
+    if (operator === '||') return toBoolean(left, at) || toBoolean(this.#value(right, locals), at);
+    if (operator === '?:') return left ?? this.#value(right, locals);
+    return applyOperator(operator, left, this.#value(right, locals), at);
   }
 
   #call({ callee, args, at }: Extract<Syntax, { kind: 'call' }>, locals: Locals): unknown {

@@ -1,6 +1,6 @@
 // Jakarta EL's operators and coercions, over JavaScript's values.
 import { isDeepStrictEqual } from 'node:util';
-import { describe } from './sandbox.js';
+import { describe, isRecord } from './sandbox.js';
 import { ExpressionError, type BinaryOperator } from './syntax.js';
 
 const NUMERIC = /^\s*[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?\s*$/;
@@ -38,7 +38,7 @@ export function isEmpty(value: unknown): boolean {
   if (value === null) return true;
   if (typeof value === 'string' || Array.isArray(value)) return value.length === 0;
   if (value instanceof Map || value instanceof Set) return value.size === 0;
-  return typeof value === 'object' && Object.getPrototypeOf(value) === Object.prototype && !Object.keys(value).length;
+  return typeof value === 'object' && isRecord(value) && !Object.keys(value).length;
 }
 
 function areEqual(left: unknown, right: unknown, at: number): boolean {

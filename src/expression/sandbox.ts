@@ -21,10 +21,35 @@ const FORBIDDEN_VALUES = new Set<unknown>([
   Proxy,
   Reflect.get(globalThis, 'eval'),
   ...[function () {}, async function () {}, function* () {}, async function* () {}].map((kind) => kind.constructor),
+  // Prototypes that no `constructor` gives away.
+  ...[[].values(), new Map().keys(), new Set().keys(), (function* () {})(), (async function* () {})()].flatMap(
+    prototypesOf,
+  ),
 ]);
 
 type Callable = (...args: unknown[]) => unknown;
 
+/** What JavaScript has for the methods that an expression written for Java would call. */
+const FOR_JAVA = new Map([
+  ['contains', 'Write includes(), or has() for a set.'],
+  ['containsKey', 'Write has(), or compare the entry with null.'],
+  ['equals', 'Write == or eq.'],
+  ['isEmpty', 'Write "empty" before the value.'],
+  ['length', 'Write length, with no brackets.'],
+  ['size', 'Write length, or size for a set or a map, with no brackets.'],
+]);
+
+function prototypesOf(value: object): object[] {
+  const parent = Object.getPrototypeOf(value) as object | null;
+  return parent ? [parent, ...prototypesOf(parent)] : [];
+}
+
+/** Whether a value is CommonJS's `require`, of which each module has its own. */
+function isRequire(value: object): boolean {
+  return typeof value === 'function' && ['resolve', 'cache', 'extensions'].every((key) => Object.hasOwn(value, key));
+}
+
+/** Whether a property of this name is closed to expressions on every value. */
 export function isForbiddenKey(key: string): boolean {
   return FORBIDDEN_KEYS.has(key);
 }
@@ -34,7 +59,7 @@ export function admit(value: unknown, at: number): unknown {
   if (value === undefined || value === null) return null;
   if (typeof value !== 'object' && typeof value !== 'function') return value;
   const owner: unknown = Object.getOwnPropertyDescriptor(value, 'constructor')?.value;
-  if (FORBIDDEN_VALUES.has(value) || (typeof owner === 'function' && owner.prototype === value)) {
+  if (FORBIDDEN_VALUES.has(value) || isRequire(value) || (typeof owner === 'function' && owner.prototype === value)) {
     throw new ExpressionError('An expression may not reach the globals, the process or a prototype.', at);
   }
   return value;
@@ -53,7 +78,8 @@ function checkedKey(target: unknown, key: unknown, at: number): string {
   return name;
 }
 
-function isRecord(value: unknown): boolean {
+/** Whether a value is a plain map of keys, as a literal makes. */
+export function isRecord(value: unknown): boolean {
   const prototype: unknown = Object.getPrototypeOf(value);
   return prototype === Object.prototype || prototype === null;
 }
@@ -86,7 +112,16 @@ export function readProperty(target: unknown, key: unknown, at: number): unknown
 export function readMethod(target: unknown, key: unknown, at: number): Callable {
   const name = checkedKey(target, key, at);
   const method = admit((Object(target) as Record<string, unknown>)[name], at);
-  if (typeof method !== 'function') throw new ExpressionError(`${describe(target)} has no method "${name}".`, at);
+  if (typeof method !== 'function') {
+    const known = prototypesOf(Object(target) as object).flatMap((each) => Object.getOwnPropertyNames(each));
+    const hint = FOR_JAVA.has(name)
+      ? ` ${FOR_JAVA.get(name)}`
+      : didYouMean(
+          name,
+          known.filter((each) => !isForbiddenKey(each)),
+        );
+    throw new ExpressionError(`${describe(target)} has no method "${name}".${hint}`, at);
+  }
   return (...args) => Reflect.apply(method, target, args) as unknown;
 }
 

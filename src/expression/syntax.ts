@@ -41,6 +41,17 @@ export interface NameUse {
   readonly deferred: boolean;
 }
 
+/** A node with two operands. */
+export type Binary = Extract<Syntax, { kind: 'binary' }>;
+
+/** `a + b - c` as `a` and the operations on it, in order, so that a long sum needs no deep recursion. */
+export function unchain(node: Binary): { first: Syntax; operations: Binary[] } {
+  const operations: Binary[] = [];
+  let first: Syntax = node;
+  for (; first.kind === 'binary'; first = first.left) operations.push(first);
+  return { first, operations: operations.reverse() };
+}
+
 /** The names that an expression takes from outside. */
 export function namesUsedBy(root: Syntax): NameUse[] {
   const uses: NameUse[] = [];
@@ -74,8 +85,10 @@ export function namesUsedBy(root: Syntax): NameUse[] {
         return;
       case 'unary':
         return within(node.operand);
-      case 'binary':
-        return within(node.left, node.right);
+      case 'binary': {
+        const { first, operations } = unchain(node);
+        return within(first, ...operations.map(({ right }) => right));
+      }
       case 'choice':
         return within(node.test, node.yes, node.no);
       case 'list':

@@ -1,4 +1,4 @@
-import { ExpressionError } from '../expression/syntax.js';
+import { ExpressionError, namesUsedBy } from '../expression/syntax.js';
 import type { Condition, Overlay } from '../model/overlay.js';
 import { fault } from '../problems/errors.js';
 import type { Origin } from '../problems/origin.js';
@@ -6,6 +6,7 @@ import { didYouMean } from '../problems/suggest.js';
 import { evaluateParts, IMPLICIT_NAMES, implicitValue } from '../values/implicit.js';
 import type { Properties } from '../values/properties.js';
 import { looksLikeBoolean, readBoolean } from '../values/scalars.js';
+import { expressionFault, expressionsIn } from '../values/template.js';
 
 /** What conditions are judged against. */
 export interface Circumstances {
@@ -14,6 +15,7 @@ export interface Circumstances {
   isAvailable(name: string, origin: Origin): boolean;
 }
 
+/** Whether a condition holds. No condition at all does. */
 export function holds(condition: Condition | undefined, circumstances: Circumstances): boolean {
   if (!condition) return true;
   const { profiles, properties } = circumstances;
@@ -33,21 +35,30 @@ export function holds(condition: Condition | undefined, circumstances: Circumsta
       return asBoolean(properties.get(condition.name) || false, `The property "${condition.name}"`, condition.origin);
     case 'available':
       return circumstances.isAvailable(condition.text, condition.origin);
-    case 'expression': {
-      const only = (at: number, name: string): never => {
-        const hint = didYouMean(name, IMPLICIT_NAMES);
-        throw new ExpressionError(
-          `A condition is judged before any bean exists, and sees only env, props and profiles, not "${name}".${hint}`,
-          at,
-        );
-      };
-      const value = evaluateParts(properties.expand(condition.text, condition.origin).parts, () => ({
-        lookUp: (name, at) => implicitValue(name, properties, profiles) ?? only(at, name),
-        readFile: (_, at) => only(at, 'file'),
-      }));
-      return asBoolean(value ?? false, 'This condition', condition.origin, ' For a profile, write { profile: name }.');
-    }
+    case 'expression':
+      return expressionHolds(condition.text, condition.origin, circumstances);
   }
+}
+
+function expressionHolds(text: string, origin: Origin, { properties, profiles }: Circumstances): boolean {
+  const { parts } = properties.expand(text, origin);
+  const outOfSight = (name: string, at: number): ExpressionError =>
+    new ExpressionError(
+      `A condition is judged before any bean exists, and sees only env, props and profiles, not "${name}".${didYouMean(name, IMPLICIT_NAMES)}`,
+      at,
+    );
+  // Also in a branch that is not taken here, since it will be in some other environment.
+  for (const part of expressionsIn(parts)) {
+    const stranger = namesUsedBy(part.syntax).find(({ name }) => !IMPLICIT_NAMES.includes(name));
+    if (stranger) throw expressionFault(outOfSight(stranger.name, stranger.at), part.text, part.origin);
+  }
+  const value = evaluateParts(parts, () => ({
+    lookUp: (name) => implicitValue(name, properties, profiles),
+    readFile: (_, at) => {
+      throw outOfSight('file', at);
+    },
+  }));
+  return asBoolean(value ?? false, 'This condition', origin, ' For a profile, write { profile: name }.');
 }
 
 function asBoolean(value: unknown, subject: string, origin: Origin, hint = ''): boolean {

@@ -81,6 +81,7 @@ class LayerReader {
 
   async read(): Promise<Layers> {
     const { root, config, profiles, hotfix, hotfixPolicy } = this.#settings;
+    if (!statOf(root)?.isDirectory()) this.#fail(fault('FILE_NOT_FOUND', `The root, ${root}, is no folder.`));
     if (!config) await this.#defaults();
     for (const [position, item] of (config ?? []).entries()) {
       if (typeof item === 'string') await this.#file(resolvePath(item, root, root), BASE);

@@ -61,20 +61,13 @@ export function evaluateParts(
 ): unknown {
   const values = parts.map((part) => {
     if (typeof part === 'string') return part;
+    const report = (mistake: ExpressionError): Error => expressionFault(mistake, part.text, part.origin);
+    const value = evaluate(part.syntax, surroundingsOf(part), report);
     try {
-      const value = evaluate(part.syntax, surroundingsOf(part));
-      return parts.length === 1 ? value : joinable(value, part);
-    } catch (error) {
-      throw error instanceof ExpressionError ? expressionFault(error, part.text, part.origin) : error;
+      return parts.length === 1 ? value : toText(value);
+    } catch (cause) {
+      throw report(new ExpressionError('The result cannot be turned into text.', part.start, { cause }));
     }
   });
   return values.length === 1 ? values[0] : values.join('');
-}
-
-function joinable(value: unknown, { start }: ExpressionPart): string {
-  try {
-    return toText(value);
-  } catch (cause) {
-    throw new ExpressionError('The result cannot be turned into text.', start, { cause });
-  }
 }

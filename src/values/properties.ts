@@ -1,7 +1,8 @@
 import type { Word } from '../model/overlay.js';
-import { fault } from '../problems/errors.js';
+import { ContainerError, fault, originOf } from '../problems/errors.js';
 import { LIMITS, TOO_DEEP } from '../problems/limits.js';
 import type { Origin } from '../problems/origin.js';
+import { listOf, quote } from '../problems/print.js';
 import { isSecretName, type Secrets } from '../problems/secrets.js';
 import { didYouMean } from '../problems/suggest.js';
 import { isTemplate, parseTemplate, type ExpressionPart, type PlaceholderPart, type TemplatePart } from './template.js';
@@ -62,12 +63,43 @@ export class Properties {
   }
 
   expand(text: string, origin: Origin): Expansion {
-    return isTemplate(text) ? this.#fill(parseTemplate(text, origin)) : { parts: text ? [text] : [], uses: [] };
+    return isTemplate(text) ? this.#fillWhole(parseTemplate(text, origin)) : { parts: text ? [text] : [], uses: [] };
   }
 
   /** Expands a text that is needed before any bean exists, and so can hold no expression. */
   expandText(text: string, origin: Origin): string {
     return isTemplate(text) ? plainText(this.expand(text, origin), origin) : text;
+  }
+
+  /** Fills a template, and names in one problem all the properties that it lacks. */
+  #fillWhole(template: readonly TemplatePart[]): Expansion {
+    try {
+      return this.#fill(template);
+    } catch (error) {
+      if (!(error instanceof ContainerError) || error.code !== 'MISSING_PROPERTY') throw error;
+      const origin = originOf(error);
+      const required = template.flatMap((part) =>
+        typeof part !== 'string' && part.kind === 'placeholder' && !part.fallback ? [part] : [],
+      );
+      const first = required.findIndex((part) => part.origin === origin);
+      if (first === -1) throw error;
+      const names = required
+        .slice(first)
+        .flatMap(({ name }) => (name.length === 1 && typeof name[0] === 'string' ? [name[0].trim()] : []));
+      const others = [...new Set(names)].slice(1).filter((name) => !this.#isSet(name));
+      if (!others.length) throw error;
+      throw fault(
+        error.code,
+        `${error.message} This value also lacks ${listOf(others.map((name) => quote(name)))}.`,
+        origin,
+      );
+    }
+  }
+
+  #isSet(name: string): boolean {
+    const { hotfix, option, env, base } = this.#sources;
+    const isData = (option[name] ?? env[name] ?? env[variableName(name)]) !== undefined;
+    return isData || [...hotfix, ...base].some((layer) => layer.has(name));
   }
 
   #fill(template: readonly TemplatePart[]): Expansion {

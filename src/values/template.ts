@@ -3,6 +3,7 @@ import { ExpressionError, type Syntax } from '../expression/syntax.js';
 import { fault, type ContainerError } from '../problems/errors.js';
 import { LIMITS, TOO_DEEP } from '../problems/limits.js';
 import type { Origin } from '../problems/origin.js';
+import type { Secrets } from '../problems/secrets.js';
 
 /** A `#{…}`, with the text that its offsets count in. */
 export interface ExpressionPart {
@@ -27,6 +28,11 @@ export type TemplatePart = string | PlaceholderPart | ExpressionPart;
 /** Whether a text has anything but plain characters in it. Most do not, and need no parsing. */
 export function isTemplate(text: string): boolean {
   return text.includes('${') || text.includes('#{');
+}
+
+/** Whether a text spells a secret out as a default, as `${DB_PASSWORD:-x}` does. */
+export function hasSecretDefault(text: string, secrets: Secrets): boolean {
+  return [...text.matchAll(/\$\{([\w.-]+):-/g)].some(([, name]) => secrets.coversName(name!));
 }
 
 /** The place in a file of an offset in one of its values; the whole value, where escapes make that uncertain. */

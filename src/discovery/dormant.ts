@@ -1,0 +1,35 @@
+// Definitions that have a type and will not be injectable as it, which an entry aimed at that type passes over.
+import { Alternative, Decorator, Interceptor, Priority, Typed } from '../annotations/built-in.js';
+import { annotationsOf, membersOf, type Annotated } from '../model/annotated-type.js';
+import type { Name } from '../model/overlay.js';
+import { settle, type TypeRef } from '../model/types.js';
+import { ContainerError } from '../problems/errors.js';
+import { TYPE_OR_ANNOTATION } from './names.js';
+import type { MergeTools } from './patch.js';
+import type { Target } from './registry.js';
+
+/** Whether a target is a decorator, an interceptor, an alternative that nothing enables, or `Typed` as something else. */
+export function isDormant(
+  { definition, member }: Target,
+  type: TypeRef,
+  alternatives: readonly Name[],
+  { names, vocabulary }: MergeTools,
+): boolean {
+  const typed = membersOf(member ?? definition.type, Typed)?.value;
+  if (typed && !typed.map(settle).includes(type)) return true;
+
+  const elements: Annotated[] = member ? [member, definition.type] : [definition.type];
+  const own = elements.flatMap((element) => annotationsOf(element));
+  const marks = new Set<unknown>([...own, ...vocabulary.implied(own)].map((annotation) => annotation.type));
+  if (marks.has(Decorator) || marks.has(Interceptor)) return true;
+  if (!marks.has(Alternative) || marks.has(Priority)) return false;
+  return !alternatives.some((name) => {
+    try {
+      const listed = names.find(name, TYPE_OR_ANNOTATION);
+      return marks.has(listed) || [definition.subject, ...definition.replaces].includes(listed as TypeRef);
+    } catch (error) {
+      if (error instanceof ContainerError) return false; // It is reported when the list is read.
+      throw error;
+    }
+  });
+}

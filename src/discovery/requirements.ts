@@ -1,0 +1,35 @@
+// `Requires`: beans and producers that are there only when some module is.
+import { Requires } from '../annotations/built-in.js';
+import { factOf, type Annotated } from '../model/annotated-type.js';
+import { producersOf, productTypes, typesOf, type Definition } from './definition.js';
+import { withoutProducer } from './edit.js';
+import type { Merger } from './merge.js';
+import type { MergeTools } from './patch.js';
+import type { Target } from './registry.js';
+
+/** The definition, less whatever `Requires` a module that is not there. */
+export function withRequirements(definition: Definition, merger: Merger, tools: MergeTools): Definition[] {
+  if (!isMet({ definition }, merger, tools)) return [];
+  const unmet = producersOf(definition.type).filter((member) => !isMet({ definition, member }, merger, tools));
+  return [unmet.reduce((rest, member) => withoutProducer(rest, member, tools), definition)];
+}
+
+/** Whether all that a bean requires is available. If not, notes why it is no bean. */
+function isMet(target: Target, merger: Merger, { names, problems }: MergeTools): boolean {
+  const { definition, member } = target;
+  const element: Annotated = member ?? definition.type;
+  const fact = factOf(element, Requires);
+  if (!fact) return true;
+  const { origin } = fact;
+  const missing = (fact.value.members.value as string[]).find(
+    (specifier) => problems.attempt(() => names.isAvailable(specifier, origin), origin) === false,
+  );
+  if (missing === undefined) return true;
+  merger.absences.push({
+    name: merger.nameOf(target),
+    types: member ? productTypes(member) : typesOf(definition),
+    reason: `requires "${missing}", which is not available`,
+    origin,
+  });
+  return false;
+}
