@@ -1,5 +1,5 @@
 // Annotated types as extensions see them and change them.
-import { Implements, Inject, Produces, Type } from '../annotations/built-in.js';
+import { Implements, Inject, Parameters, Produces, Type, type ParameterDeclaration } from '../annotations/built-in.js';
 import { typesOf, type Definition } from '../discovery/definition.js';
 import type { Discovered } from '../discovery/discover.js';
 import {
@@ -10,7 +10,7 @@ import {
   type AnnotatedType,
   type Slot,
 } from '../model/annotated-type.js';
-import { requireAnnotation, type Annotation, type AnnotationType } from '../model/annotation.js';
+import { isAnnotationType, requireAnnotation, type Annotation, type AnnotationType } from '../model/annotation.js';
 import { NONE } from '../model/overlay.js';
 import { methodNames, methodOf } from '../model/prototypes.js';
 import { settle, type TypeRef } from '../model/types.js';
@@ -26,36 +26,54 @@ import type {
   TypeConfigurator,
 } from './extension.js';
 
-function view(element: Annotated): AnnotatedView {
-  return {
-    annotations: annotationsOf(element),
-    annotation: (type) => factOf(element, type as AnnotationType)?.value as never,
-  };
+const origins = new WeakMap<object, Origin>();
+const definitions = new WeakMap<object, Definition>();
+
+/** Where the element that a view shows was last spoken of. */
+export function originOfView(view: object): Origin | undefined {
+  return origins.get(view);
 }
 
-function slotView(slot: Annotated & { readonly type: TypeRef | undefined }): AnnotatedSlotView {
-  return { ...view(slot), type: slot.type };
+/** The definition that a view of a class shows. */
+export function definitionOfView(view: object): Definition | undefined {
+  return definitions.get(view);
 }
 
+/** A definition as extensions see it. */
 export function typeView(
   definition: Definition,
-  { tools, catalog }: Pick<Discovered, 'tools' | 'catalog'>,
+  { tools: { names, vocabulary }, catalog }: Pick<Discovered, 'tools' | 'catalog'>,
 ): AnnotatedTypeView {
-  const { type, id, subject } = definition;
-  return {
-    ...view(type),
+  const view = <More>(element: Annotated, more: More, origin?: Origin): AnnotatedView & More => {
+    const annotations = annotationsOf(element);
+    const shown = {
+      annotations,
+      qualifiers: vocabulary.withRole(annotations, 'qualifier'),
+      scope: [...annotations, ...vocabulary.implied(annotations)].find(({ type }) => vocabulary.isScope(type))?.type,
+      annotation: (type: AnnotationType<never, unknown>) => factOf(element, type as AnnotationType)?.value as never,
+      ...more,
+    };
+    origins.set(shown, origin ?? element.annotations.at(-1)?.origin ?? element.origin);
+    return shown;
+  };
+  const slotView = (slot: Slot): AnnotatedSlotView => view(slot, { type: slot.type });
+
+  const { type, id, subject, history } = definition;
+  const members = {
     class: type.class!,
-    name: id ?? tools.names.of(subject),
+    name: id ?? names.of(subject),
     module: catalog.moduleOf(subject),
+    package: catalog.listings.get(subject)?.file?.package,
     types: typesOf(definition),
     parameters: type.parameters?.map(slotView) ?? [],
-    fields: [...type.fields.values()].map((field) => ({ ...slotView(field), name: field.name })),
-    methods: [...type.methods.values()].map((method) => ({
-      ...slotView(method),
-      name: method.name,
-      parameters: method.parameters.map(slotView),
-    })),
+    fields: [...type.fields.values()].map((field) => view(field, { type: field.type, name: field.name })),
+    methods: [...type.methods.values()].map((method) =>
+      view(method, { type: method.type, name: method.name, parameters: method.parameters.map(slotView) }),
+    ),
   };
+  const shown = view(type, members, history.origin);
+  definitions.set(shown, definition);
+  return shown;
 }
 
 /** Replaces one part of something immutable. */
@@ -77,6 +95,13 @@ export function typeConfigurator(
         implements: [...(element.implements as TypeRef[]), ...(members.value as TypeRef[]).map(settle)],
       };
     }
+    if (type === Parameters && 'parameters' in element) {
+      const parameters = (members.value as ParameterDeclaration[]).map((declaration) => {
+        const [declared, ...own] = [declaration].flat() as [TypeRef, ...Annotation[]];
+        return own.reduce<Slot>(added, { ...blank, type: settle(declared) });
+      });
+      return { ...element, parameters };
+    }
     const typed =
       (type === Type || type === Inject || type === Produces) && members.value
         ? { ...element, type: settle(members.value as TypeRef) }
@@ -97,6 +122,8 @@ export function typeConfigurator(
       return this;
     },
     remove(...types) {
+      if (!types.every(isAnnotationType))
+        throw new TypeError('remove() takes annotation types, uncalled, as in remove(Named).');
       updateElement((element) => ({
         ...element,
         annotations: element.annotations.filter(({ value }) => !types.includes(value.type)),
@@ -112,6 +139,8 @@ export function typeConfigurator(
     parameter: (position) =>
       annotating<Slot>((change) =>
         updateElement((element) => {
+          if (!Number.isInteger(position) || position < 0)
+            throw new TypeError('parameter() takes a position, counted from 0.');
           const length = Math.max(position + 1, element.parameters?.length ?? 0);
           const parameters = Array.from({ length }, (_, i) => element.parameters?.[i] ?? blank);
           return { ...element, parameters: parameters.with(position, change(parameters[position]!)) };

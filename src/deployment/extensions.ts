@@ -1,35 +1,30 @@
-// Calls the extensions at each stage of making a plan, and applies what they ask for.
-import { Alternative, Async, Named, Priority } from '../annotations/built-in.js';
-import { typeClosure, typesOf, type Absence, type Blueprint } from '../discovery/definition.js';
+// Gives the extensions their events at each stage of making a plan, and applies what they ask for.
+import { typesOf, type Absence, type Blueprint, type Definition } from '../discovery/definition.js';
 import type { Discovered } from '../discovery/discover.js';
 import { newDefinition, unvetoed } from '../discovery/edit.js';
 import { decoratedType, type MergeTools } from '../discovery/patch.js';
-import { requireAnnotation, type Annotation, type AnnotationType } from '../model/annotation.js';
-import type { Bean } from '../model/contracts.js';
-import { valueKey } from '../model/identity.js';
-import { isAsyncFunction, type Method } from '../model/prototypes.js';
+import {
+  isAnnotationType,
+  requireAnnotation,
+  type Annotation,
+  type AnnotationRole,
+  type AnnotationType,
+} from '../model/annotation.js';
 import { loadShapeReader } from '../model/shape.js';
-import { requireType, settle, type Class, type TypeRef } from '../model/types.js';
+import { requireType, settle, type Class } from '../model/types.js';
 import { Vocabulary } from '../model/vocabulary.js';
 import type { Problems } from '../problems/collector.js';
-import { messageOf } from '../problems/errors.js';
 import type { Origin } from '../problems/origin.js';
-import { completeQualifiers, newBean } from './attributes.js';
-import type { BeanModel, Observer } from './bean.js';
-import { DEFAULT_OBSERVER_PRIORITY } from './build.js';
-import { typeConfigurator, typeView } from './configurator.js';
-import type {
-  BeanAttributes,
-  CustomContext,
-  DeploymentExtension,
-  SyntheticBean,
-  TypeConfigurator,
-} from './extension.js';
+import { mapRecipe } from '../values/recipe.js';
+import type { BeanModel, InstanceHooks, Observer } from './bean.js';
+import { BeanBuilder } from './build.js';
+import { definitionOfView, typeConfigurator, typeView } from './configurator.js';
+import { enable } from './enablement.js';
+import { ExtensionCalls, type Turn } from './extension-calls.js';
+import type { BeanEvent, CustomContext, DeploymentExtension, SyntheticBean, TypeConfigurator } from './extension.js';
+import { narrow } from './resolver.js';
+import { Synthesiser } from './synthetic.js';
 import { isBuiltInScope } from './validate.js';
-import { newPoint } from './wiring.js';
-
-type Stage = Exclude<keyof DeploymentExtension, 'name'>;
-type EventOf<S extends Stage> = Parameters<NonNullable<DeploymentExtension[S]>>[0];
 
 /** What extensions add once the beans are known. */
 export interface Additions {
@@ -42,263 +37,265 @@ export interface Additions {
 export class Extensions {
   /** The classes and beans that they vetoed. */
   readonly absences: Absence[] = [];
-  readonly #extensions: readonly DeploymentExtension[];
-  readonly #problems: Problems;
-  readonly #failed = new Set<DeploymentExtension>();
+  readonly #calls: ExtensionCalls;
+  /** These two are known from `processTypes` on. */
+  #discovered!: Discovered;
+  #synthesiser!: Synthesiser;
 
-  constructor(extensions: readonly DeploymentExtension[], problems: Problems) {
-    this.#extensions = extensions;
-    this.#problems = problems;
+  constructor(extensions: readonly DeploymentExtension[], problems: Problems, root = process.cwd()) {
+    this.#calls = new ExtensionCalls(extensions, problems, root);
   }
 
   /** Whether one has thrown, so that what it would have added is missing. */
   get failed(): boolean {
-    return this.#failed.size > 0;
+    return this.#calls.failed;
   }
 
-  #listens(...stages: Stage[]): boolean {
-    return this.#extensions.some((extension) => stages.some((stage) => extension[stage]));
-  }
-
-  /** One that throws is reported once, and then left out. */
-  async #fire<S extends Stage>(stage: S, eventFor: (origin: Origin) => EventOf<S>, about?: Origin): Promise<void> {
-    for (const [position, extension] of this.#extensions.entries()) {
-      if (!extension[stage] || this.#failed.has(extension)) continue;
-      const className = extension.constructor === Object ? undefined : extension.constructor?.name;
-      const label = `extension ${extension.name ?? className ?? position}`;
-      try {
-        await extension[stage](eventFor({ label }) as never);
-      } catch (error) {
-        this.#failed.add(extension);
-        this.#problems.error('EXTENSION_FAILED', `The ${label} threw in ${stage}: ${messageOf(error)}`, about, error);
-      }
-    }
+  /** The files that they read, or looked for. */
+  get files(): ReadonlySet<string> {
+    return this.#calls.files;
   }
 
   async beforeDiscovery(): Promise<{ vocabulary: Vocabulary; added: Class[] }> {
     const vocabulary = new Vocabulary();
     const added: Class[] = [];
-    await this.#fire('beforeBeanDiscovery', () => ({
-      addQualifier: (type) => vocabulary.define(type, 'qualifier'),
-      addInterceptorBinding: (type, ...bindings) => vocabulary.define(type, 'binding', bindings),
-      addStereotype: (type, ...annotations) => vocabulary.define(type, 'stereotype', annotations),
-      addScope: (type, { normal = true } = {}) => vocabulary.define(type, normal ? 'scope' : 'pseudo-scope'),
-      addAnnotatedType: (type) => void added.push(requireType(type, 'addAnnotatedType()') as Class),
+    const define = (type: AnnotationType, role: AnnotationRole, meta: Annotation[] = []): void => {
+      if (!isAnnotationType(type))
+        throw new TypeError('An annotation type is needed here, uncalled, such as annotation() gives.');
+      if (type.targets || ![role, 'plain'].includes(vocabulary.roleOf(type)))
+        throw new TypeError(`${type.name} has a meaning already. Only one made with annotation() can be given a role.`);
+      vocabulary.define(
+        type,
+        role,
+        meta.map((each) => requireAnnotation(each, type.name)),
+      );
+    };
+    await this.#calls.fire('beforeBeanDiscovery', ({ guard }) => ({
+      addQualifier: guard((type) => define(type, 'qualifier')),
+      addInterceptorBinding: guard((type, ...bindings) => define(type, 'binding', bindings)),
+      addStereotype: guard((type, ...annotations) => define(type, 'stereotype', annotations)),
+      addScope: guard((type, options) => define(type, options?.normal === false ? 'pseudo-scope' : 'scope')),
+      addAnnotatedType: guard((type) => void added.push(requireClass(type))),
     }));
     return { vocabulary, added };
   }
 
   async processTypes(discovered: Discovered): Promise<readonly Blueprint[]> {
-    if (!this.#listens('processAnnotatedType', 'afterTypeDiscovery')) return discovered.blueprints;
-    const { tools } = discovered;
-    const blueprints: (Blueprint | undefined)[] = [...discovered.blueprints];
-    const configurator = (position: number, origin: Origin): TypeConfigurator =>
+    const { tools } = (this.#discovered = discovered);
+    this.#synthesiser = new Synthesiser(tools);
+    if (!this.#calls.listens('processAnnotatedType', 'afterTypeDiscovery')) return discovered.blueprints;
+    const blueprints = new Map(discovered.blueprints.map((each) => [each.definition.key, each]));
+    const vetoed = new Set<string>();
+    const left = (): Blueprint[] => [...blueprints.values()].filter(({ definition }) => !vetoed.has(definition.key));
+    const configurator = (key: string, { origin, guard }: Turn): TypeConfigurator =>
       typeConfigurator(
-        (change) => {
-          const blueprint = blueprints[position];
-          if (blueprint)
-            blueprints[position] = {
-              ...blueprint,
-              definition: { ...blueprint.definition, type: change(blueprint.definition.type) },
-            };
-        },
+        guard((change) => {
+          const { definition, ...rest } = blueprints.get(key)!;
+          blueprints.set(key, { ...rest, definition: { ...definition, type: change(definition.type) } });
+        }),
         origin,
         tools.vocabulary,
       );
+    const veto = (definition: Definition, { origin }: Turn): void => {
+      const name = definition.id ?? tools.names.of(definition.subject);
+      if (!vetoed.has(definition.key))
+        this.absences.push({ name, types: typesOf(definition), reason: 'is vetoed', origin });
+      vetoed.add(definition.key);
+    };
 
-    for (const [position, { definition: first }] of discovered.blueprints.entries()) {
-      if (first.production) continue;
-      const event = (origin: Origin): EventOf<'processAnnotatedType'> => ({
-        get annotatedType() {
-          return typeView(blueprints[position]?.definition ?? first, discovered);
-        },
-        configure: () => configurator(position, origin),
-        veto: () => {
-          blueprints[position] = undefined;
-          this.absences.push({
-            name: first.id ?? tools.names.of(first.subject),
-            types: typesOf(first),
-            reason: 'is vetoed',
-            origin,
-          });
-        },
-      });
-      await this.#fire('processAnnotatedType', event, first.history.origin);
+    for (const { definition } of this.#calls.listens('processAnnotatedType') ? discovered.blueprints : []) {
+      if (definition.production) continue;
+      await this.#calls.fire(
+        'processAnnotatedType',
+        (turn) => ({
+          get annotatedType() {
+            return typeView(blueprints.get(definition.key)!.definition, discovered);
+          },
+          configure: () => configurator(definition.key, turn),
+          veto: turn.guard(() => veto(definition, turn)),
+        }),
+        definition.history.origin,
+      );
     }
 
-    if (this.#listens('afterTypeDiscovery')) await loadShapeReader();
-    await this.#fire('afterTypeDiscovery', (origin) => ({
-      annotatedTypes: blueprints.flatMap((each) =>
-        each && !each.definition.production ? [typeView(each.definition, discovered)] : [],
-      ),
-      addAnnotatedType: (subject, { id }) => {
-        const key = `${tools.names.identity(subject)}+${id}`;
-        if (blueprints.some((each) => each?.definition.key === key)) throw new Error(`The id "${id}" is given twice.`);
-        const definition = {
-          ...newDefinition(key, subject, unvetoed(decoratedType(subject, tools)), { value: 'extension', origin }),
-          id,
-        };
-        return configurator(blueprints.push({ definition, values: new Map(), problems: undefined }) - 1, origin);
+    if (this.#calls.listens('afterTypeDiscovery')) await loadShapeReader();
+    await this.#calls.fire('afterTypeDiscovery', (turn) => ({
+      annotatedTypeOf: this.#annotatedTypeOf,
+      get annotatedTypes() {
+        return left().flatMap(({ definition }) => (definition.production ? [] : [typeView(definition, discovered)]));
+      },
+      addAnnotatedType: turn.guard((type, options) => {
+        const id = options?.id;
+        if (typeof id !== 'string' || !id) throw new TypeError('addAnnotatedType() needs an id here.');
+        const shown = definitionOfView(type);
+        const subject = shown?.subject ?? requireClass(type);
+        const key = `${shown?.key ?? tools.names.identity(subject)}+${id}`;
+        if (blueprints.has(key)) throw new Error(`The id "${id}" is given twice.`);
+        const history = { value: 'extension', origin: turn.origin } as const;
+        const base = shown ?? newDefinition(key, subject, unvetoed(decoratedType(subject as Class, tools)), history);
+        const { values = new Map(), problems } = (shown && blueprints.get(shown.key)) ?? {};
+        blueprints.set(key, { definition: { ...base, key, id }, values: rekeyed(values, id), problems });
+        return configurator(key, turn);
+      }),
+      veto: turn.guard((type) => {
+        const shown = definitionOfView(type);
+        if (!shown) throw new TypeError('veto() needs one of the annotatedTypes.');
+        veto(shown, turn);
+      }),
+      previewBeans: () => {
+        // What is wrong with them is found again when the real ones are built.
+        const draft = { ...tools, problems: tools.problems.draft() };
+        const builder = new BeanBuilder(draft);
+        return [
+          ...enable(
+            left().flatMap((each) => builder.build(each)),
+            { ...discovered, tools: draft },
+          ).beans,
+        ];
+      },
+      resolve: (beans) => {
+        const winners = narrow(beans as readonly BeanModel[]);
+        return winners.length === 1 ? winners[0] : undefined;
       },
     }));
-    return blueprints.filter((blueprint) => blueprint !== undefined);
+    return left();
   }
 
   /** Returns the beans that no extension vetoed. */
   async processAttributes(beans: readonly BeanModel[]): Promise<readonly BeanModel[]> {
-    if (!this.#listens('processInjectionPoint', 'processInjectionTarget', 'processBeanAttributes')) return beans;
-    const vetoed = new Set<BeanModel | undefined>();
+    if (!this.#calls.listens('processInjectionPoint', 'processInjectionTarget', 'processBeanAttributes')) return beans;
+    const vetoed = new Set<BeanModel>();
     for (const bean of beans) {
-      for (const injectionPoint of bean.injectionPoints) {
-        const configure: EventOf<'processInjectionPoint'>['configure'] = ({
-          type = injectionPoint.type,
-          qualifiers = injectionPoint.qualifiers,
-          optional = injectionPoint.optional,
-        }) => void Object.assign(injectionPoint, { type: settle(type), qualifiers, optional });
-        await this.#fire('processInjectionPoint', () => ({ injectionPoint, configure }), injectionPoint.origin);
-      }
-      const target: EventOf<'processInjectionTarget'> = {
-        bean,
-        afterInjection: (afterInjection) => void (bean.hooks = [...bean.hooks, { afterInjection }]),
-        beforeDestroy: (beforeDestroy) => void (bean.hooks = [...bean.hooks, { beforeDestroy }]),
-      };
-      if (bean.maker.kind === 'constructor') await this.#fire('processInjectionTarget', () => target, bean.origin);
-      const veto = (origin: Origin): void => {
-        vetoed.add(bean);
-        this.absences.push({ name: bean.name, types: bean.types, reason: 'is vetoed', origin });
-      };
-      await this.#fire(
+      await this.#processInjection(bean);
+      await this.#calls.fire(
         'processBeanAttributes',
-        (origin) => ({ bean, configure: (changes) => reattribute(bean, changes), veto: () => veto(origin) }),
+        ({ origin, guard }) => ({
+          bean,
+          annotatedTypeOf: this.#annotatedTypeOf,
+          configure: guard((changes) => this.#synthesiser.reattribute(bean, changes)),
+          veto: guard(() => {
+            for (const each of beans.filter((other) => other === bean || other.owner === bean)) {
+              if (!vetoed.has(each))
+                this.absences.push({ name: each.name, types: each.types, reason: 'is vetoed', origin });
+              vetoed.add(each);
+            }
+          }),
+        }),
         bean.origin,
       );
     }
-    return beans.filter((bean) => !vetoed.has(bean) && !(bean.owner && vetoed.has(bean.owner)));
+    return beans.filter((bean) => !vetoed.has(bean));
   }
 
-  async afterDiscovery(beans: readonly BeanModel[], tools: MergeTools): Promise<Additions> {
-    for (const bean of this.#listens('processBean') ? beans : []) {
-      await this.#fire(
-        'processBean',
-        () => ({ bean, addDefinitionError: (message) => this.#refuse(message, bean) }),
-        bean.origin,
-      );
-    }
-    const additions: Additions = { beans: [], observers: [], contexts: new Map() };
-    await this.#fire('afterBeanDiscovery', (origin) => ({
-      beans: [...beans, ...additions.beans],
-      addBean: (spec) => {
-        if (additions.beans.some(({ name }) => name === spec.id))
-          throw new Error(`The id "${spec.id}" is given twice.`);
-        additions.beans.push(syntheticBean(spec as SyntheticBean, origin, tools));
-      },
-      addObserverMethod: (spec) => {
-        const { type, qualifiers = [], priority = DEFAULT_OBSERVER_PRIORITY, async = false } = spec;
-        const handler: Observer['handler'] = (event, metadata) => spec.notify(event as never, metadata);
-        additions.observers.push({
-          bean: undefined,
-          method: undefined,
-          type: settle(requireType(type, 'addObserverMethod()')),
-          qualifiers,
-          priority,
-          async,
-          ifExists: false,
-          handler,
-        });
-      },
-      addContext: (scope, context) => {
-        if (!tools.vocabulary.isScope(scope) || isBuiltInScope(scope))
+  async afterDiscovery(beans: readonly BeanModel[], { vocabulary }: MergeTools): Promise<Additions> {
+    const synthesiser = this.#synthesiser;
+    const added = (): BeanModel[] => synthesiser.beans.filter((bean) => !synthesiser.isCall(bean));
+    const additions: Additions = { beans: synthesiser.beans, observers: [], contexts: new Map() };
+    await this.#processBeans(beans);
+    await this.#calls.fire('afterBeanDiscovery', ({ origin, guard }) => ({
+      beans: [...beans, ...added()],
+      annotatedTypeOf: this.#annotatedTypeOf,
+      addBean: guard((spec: SyntheticBean) => synthesiser.addBean(spec, origin)),
+      addObserverMethod: guard((spec) => void additions.observers.push(synthesiser.observer(spec))),
+      addContext: guard((scope, context) => {
+        if (!vocabulary.isScope(scope) || isBuiltInScope(scope))
           throw new TypeError(`${scope.name} is not a custom scope. Define one with scope().`);
+        if (typeof context?.current !== 'function') throw new TypeError('A context needs current().');
+        if (additions.contexts.has(scope)) throw new Error(`${scope.name} has a context already.`);
         additions.contexts.set(scope, context);
-      },
-      addDefinitionError: (message, bean) => this.#refuse(message, bean),
+      }),
     }));
+    for (const bean of synthesiser.beans) await this.#processInjection(bean);
+    await this.#processBeans(added());
     return additions;
   }
 
-  afterValidation(beans: readonly BeanModel[]): Promise<void> {
-    return this.#fire('afterDeploymentValidation', () => ({
-      beans,
-      addDeploymentProblem: (message, bean) => this.#refuse(message, bean),
+  async afterValidation(beans: readonly BeanModel[]): Promise<void> {
+    await this.#calls.fire('afterDeploymentValidation', ({ addDefinitionError }) => ({
+      beans: beans.filter((bean) => !this.#synthesiser.isCall(bean)),
+      annotatedTypeOf: this.#annotatedTypeOf,
+      addDeploymentProblem: addDefinitionError,
     }));
   }
 
-  #refuse(message: string, bean: Bean | undefined): void {
-    this.#problems.error('DEFINITION', messageOf(message), (bean as BeanModel | undefined)?.origin);
+  readonly #annotatedTypeOf: BeanEvent['annotatedTypeOf'] = (bean) => {
+    const definition = (bean as BeanModel).blueprint?.definition;
+    return definition && !definition.production ? typeView(definition, this.#discovered) : undefined;
+  };
+
+  async #processBeans(beans: readonly BeanModel[]): Promise<void> {
+    for (const bean of this.#calls.listens('processBean') ? beans : [])
+      await this.#calls.fire('processBean', () => ({ bean, annotatedTypeOf: this.#annotatedTypeOf }), bean.origin);
+  }
+
+  /** The injection points and the injection target of a bean, and of the inline beans in it. */
+  async #processInjection(bean: BeanModel): Promise<void> {
+    const annotatedTypeOf = this.#annotatedTypeOf;
+    for (const point of bean.injectionPoints) {
+      const { binding } = point;
+      if (binding.kind === 'bean') {
+        if (binding.bean.host === bean) await this.#processInjection(binding.bean);
+        continue;
+      }
+      await this.#calls.fire(
+        'processInjectionPoint',
+        ({ guard }) => ({
+          injectionPoint: point,
+          annotatedTypeOf,
+          configure: guard(({ type = point.type, qualifiers = point.qualifiers, optional = point.optional }) => {
+            Object.assign(point, {
+              type: settle(requireType(type, 'configure()')),
+              qualifiers: this.#synthesiser.qualifiers(qualifiers, 'configure()'),
+              optional,
+            });
+          }),
+          provide: guard((provider) => this.#synthesiser.provide(point, provider)),
+        }),
+        point.origin,
+      );
+    }
+    if (bean.maker.kind !== 'constructor') return;
+    const adding = (name: keyof InstanceHooks) => (hook: unknown) => {
+      if (typeof hook !== 'function') throw new TypeError(`${name}() takes a function.`);
+      bean.hooks = [...bean.hooks, { [name]: hook }];
+    };
+    await this.#calls.fire(
+      'processInjectionTarget',
+      ({ guard }) => ({
+        bean,
+        annotatedTypeOf,
+        afterInjection: guard(adding('afterInjection')),
+        beforeDestroy: guard(adding('beforeDestroy')),
+      }),
+      bean.origin,
+    );
   }
 }
 
-function reattribute(
-  bean: BeanModel,
-  {
-    types,
-    qualifiers,
-    scope = bean.scope,
-    named,
-    alternative = bean.alternative,
-    priority = bean.priority,
-  }: BeanAttributes,
-): void {
-  const name =
-    named ?? (qualifiers?.find(({ type }) => type === Named)?.members.value as string | undefined) ?? bean.named;
-  Object.assign(bean, {
-    types: types?.map(settle) ?? bean.types,
-    scope,
-    named: name,
-    alternative,
-    priority,
-    qualifiers: completeQualifiers(qualifiers ?? bean.qualifiers, name),
-  });
+function requireClass(type: unknown): Class {
+  if (typeof requireType(type, 'addAnnotatedType()') !== 'function')
+    throw new TypeError('addAnnotatedType() needs a class, and got a token.');
+  return type as Class;
 }
 
-function syntheticBean(spec: SyntheticBean, origin: Origin, tools: MergeTools): BeanModel {
-  const { id, types, qualifiers = [], scope, named, alternative, priority, annotations = [], inject = [] } = spec;
-  if (!id || !types?.length || typeof spec.create !== 'function')
-    throw new TypeError('addBean() needs an id, types and create().');
-  const said = [
-    ...qualifiers,
-    ...annotations,
-    scope && (scope as AnnotationType<[]>)(),
-    named && Named(named),
-    alternative && Alternative(),
-    priority !== undefined && Priority(priority),
-  ];
-  const element = {
-    origin,
-    annotations: said.filter(Boolean).map((each) => ({ value: requireAnnotation(each, 'addBean()'), origin })),
-  };
-  const closure = [...new Set(types.flatMap((type) => typeClosure(settle(requireType(type, 'addBean()')))))];
-  const bean = newBean(
-    {
-      key: `synthetic ${id}`,
-      name: id,
-      kind: 'synthetic',
-      beanClass: undefined,
-      origin,
-      element,
-      blueprint: undefined,
-      types: closure,
-      revision: valueKey(spec.revision),
-      defaultName: () => id,
-    },
-    tools,
-  );
-  const args = inject.map((declaration, position) => {
-    const [type, ...own] = [declaration].flat() as [TypeRef, ...Annotation[]];
-    const point = newPoint(
-      bean,
-      { type: settle(requireType(type, 'addBean()')), annotations: own, origin },
-      { member: 'constructor', position },
-      tools,
-    );
-    bean.injectionPoints.push(point);
-    return { kind: 'inject', point } as const;
+/** The values of a blueprint for a copy of it, whose inline beans must have keys of their own. */
+function rekeyed(values: Blueprint['values'], id: string): Blueprint['values'] {
+  const copy = ({ definition, values: inner, problems }: Blueprint): Blueprint => ({
+    definition: { ...definition, key: `${definition.key}+${id}` },
+    values: rekeyed(inner, id),
+    problems,
   });
-  const async = isAsyncFunction(spec.create) || annotations.some(({ type }) => type === Async);
-  bean.maker = {
-    kind: 'function',
-    call: { name: 'create', method: spec.create.bind(spec) as Method, access: undefined, args, async, origin },
-  };
-  bean.disposer = spec.destroy?.bind(spec);
-  return bean;
+  return new Map(
+    [...values].map(([key, value]) => [
+      key,
+      {
+        ...value,
+        recipe: mapRecipe(
+          value.recipe,
+          (need) => (need.inline ? { ...need, inline: copy(need.inline) } : need),
+          () => undefined,
+        ),
+      },
+    ]),
+  );
 }
