@@ -1,5 +1,6 @@
 // Which request, session and conversation are current.
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { setImmediate } from 'node:timers/promises';
 import { ConversationScoped, RequestScoped, SessionScoped } from '../annotations/built-in.js';
 import type { AnnotationType } from '../model/annotation.js';
 import type { Conversation } from '../model/contracts.js';
@@ -151,7 +152,9 @@ export class Contexts {
     const end = (lease: Lease): Promise<void> =>
       this.runtime.inBackground(this.#endStore(lease.store, { session, conversation: lease }));
     const conversations = (session.conversations ??= new Leases(this.limits.maxConversations, end));
-    const id = given ?? String(++this.#conversations);
+    let id = given ?? String(++this.#conversations);
+    // The app may have chosen a number as the id of another.
+    while (given === undefined && conversations.get(id)) id = String(++this.#conversations);
     if (!conversation.loose) throw new ContainerError('DEFINITION', 'This conversation is long-running already.');
     if (conversations.get(id))
       throw new ContainerError('DEFINITION', `This session has a conversation "${id}" already.`);
@@ -160,6 +163,8 @@ export class Contexts {
   }
 
   async close(): Promise<void> {
+    // A server says that it has closed a turn before its last sockets do, and their requests end a turn after that.
+    for (let turns = 3; turns > 0 && this.epoch.open; turns--) await setImmediate();
     clearInterval(this.#sweeper);
     await this.sessions.dropAll();
   }

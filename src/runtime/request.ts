@@ -13,6 +13,8 @@ export interface RequestOptions {
   readonly startSession?: (() => string) | undefined;
   /** The id of a long-running conversation of that session. */
   readonly conversation?: string | undefined;
+  /** Gives the error to throw when `conversation` names none that exists. Default: `CONTEXT_NOT_ACTIVE`. */
+  readonly noConversation?: (() => Error) | undefined;
   /** What the request is for. Context events carry it, and `currentRequest` shows it. */
   readonly subject?: unknown;
 }
@@ -22,8 +24,12 @@ export interface RequestContext {
   readonly subject: unknown;
   /** The id of its session, once it has one. */
   readonly sessionId: string | undefined;
+  /** Starts its session unless it has one, and returns the id. Throws if it can have none, or its own has ended. */
+  ensureSession(): string;
   /** Runs a function, and all that it starts, in this request. */
   run<T>(work: () => T): T;
+  /** Passes a failure that has no caller to the container's `onError`. */
+  report(error: unknown): void;
   /** Destroys its beans. It may be called again. Rejects with an `AggregateError` if any hook failed. */
   end(): Promise<void>;
 }
@@ -75,6 +81,18 @@ export class Request implements RequestContext {
     return this.#contexts.storage.run(this, work);
   }
 
+  report(error: unknown): void {
+    this.#contexts.runtime.onError(error);
+  }
+
+  ensureSession(): string {
+    if (this.store.ended || !this.hasSessions)
+      throw new ContainerError('CONTEXT_NOT_ACTIVE', 'This request has ended, or was opened without sessions.');
+    const { loose, store } = this.run(() => this.needSession());
+    if (loose) throw new ContainerError('CONTEXT_NOT_ACTIVE', 'The session of this request has been ended.');
+    return store.id!;
+  }
+
   needSession(): Lease {
     if (this.session) return this.session;
     const id = this.#options!.startSession?.() ?? this.#options!.session!;
@@ -87,9 +105,12 @@ export class Request implements RequestContext {
   needConversation(): Lease {
     if (this.conversation) return this.conversation;
     if (this.#options?.conversation !== undefined) {
-      throw new ContainerError(
-        'CONTEXT_NOT_ACTIVE',
-        'The conversation that this request names has ended, or belongs to another session.',
+      throw (
+        this.#options.noConversation?.() ??
+        new ContainerError(
+          'CONTEXT_NOT_ACTIVE',
+          'The conversation that this request names has ended, or belongs to another session.',
+        )
       );
     }
     const { runtime, limits } = this.#contexts;
@@ -109,7 +130,9 @@ export class Request implements RequestContext {
 
   end(): Promise<void> {
     return (this.#ending ??=
-      this.store.ended || this.endQuietly() ? Promise.resolve() : this.run(() => this.#destroy()));
+      this.store.ended || this.endQuietly()
+        ? Promise.resolve()
+        : this.#contexts.runtime.inBackground(this.run(() => this.#destroy())));
   }
 
   async #destroy(): Promise<void> {
