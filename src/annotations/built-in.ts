@@ -1,4 +1,5 @@
 import { requireAnnotation, type Annotation, type AnnotationType, type ElementKind } from '../model/annotation.js';
+import { isPlainObject } from '../model/identity.js';
 import { arrayOf, ClassType, requireType, token, type Class, type TypeRef } from '../model/types.js';
 import { defineAnnotation, type AnnotationDefinition } from './define.js';
 
@@ -94,6 +95,11 @@ export const Alternative: Marker = marker('Alternative', ...BEAN);
 /** Enables an alternative (the highest wins), and orders interceptors, decorators, observers and `allOf` (lowest first). */
 export const Priority: AnnotationType<[priority: number], { readonly value: number }> = defineAnnotation('Priority', {
   members: { value: Number },
+  fromArguments: ([given]) => {
+    const value = isPlainObject(given) ? given.value : given;
+    if (!Number.isFinite(value)) throw new TypeError('Priority must be called with a number. Write Priority(100).');
+    return { value };
+  },
 });
 /** Takes the place of the superclass's bean, or of the producer method that it overrides, with its qualifiers and name. */
 export const Specializes: Marker = marker('Specializes', 'class', 'method');
@@ -137,7 +143,7 @@ export const Requires: AnnotationType<string[], { readonly value: readonly strin
   members: { value: arrayOf(String) },
   fromArguments: (args) => {
     if (args.some((arg) => typeof arg !== 'string'))
-      throw new TypeError('Requires() takes module specifiers, as text.');
+      throw new TypeError('Requires() must be called with module specifiers, as text.');
     return { value: args };
   },
 });

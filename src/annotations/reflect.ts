@@ -58,9 +58,13 @@ export function reflect(type: Class, { originOf, standsFor }: ReflectOptions): A
       }
     }
     for (const member of declaration?.members ?? NONE) {
-      const { name } = member;
-      if (member.kind === 'field') (fields ??= new Map()).set(name, fieldOf(member, owner, origin, fields?.get(name)));
-      else (methods ??= new Map()).set(name, annotatedMethod(member, owner, origin, methods?.get(name)));
+      if (member.kind === 'field') {
+        const own = distinct(member, (fields ??= new Map()));
+        fields.set(own.name, fieldOf(own, owner, origin, fields.get(own.name)));
+      } else {
+        const own = distinct(member, (methods ??= new Map()));
+        methods.set(own.name, annotatedMethod(own, owner, origin, methods.get(own.name)));
+      }
     }
   }
   return {
@@ -73,6 +77,14 @@ export function reflect(type: Class, { originOf, standsFor }: ReflectOptions): A
     methods: methods ?? NO_MEMBERS,
     calls: NONE,
   };
+}
+
+/** A `#private` member overrides nothing, so one that has the name of a superclass's goes by another. */
+function distinct(member: MemberDeclaration, known: ReadonlyMap<string, unknown>): MemberDeclaration {
+  if (!member.access || typeof member.key === 'symbol') return member;
+  let { name } = member;
+  for (let count = 2; known.has(name); count++) name = `${member.name} (${count})`;
+  return { ...member, name };
 }
 
 /** A type with only what Java would know from the class itself: its declared types, and no annotation. */

@@ -34,6 +34,12 @@ export interface Sessions {
 /** Where an interceptor can stand. */
 export type InterceptionType = 'AroundInvoke' | 'AroundConstruct' | 'PostConstruct' | 'PreDestroy';
 
+/** What an injection point asks for, an event is fired as, or an observer listens to. */
+export interface QualifiedType {
+  readonly type: TypeRef;
+  readonly qualifiers?: Iterable<Annotation>;
+}
+
 /** How `inject` and `invoke` treat the `Dependent` beans that they make. */
 export interface InjectOptions {
   /** Their owner. Default: the container for `inject`, and the call itself for `invoke`. */
@@ -69,6 +75,13 @@ export interface BeanManager {
   resolveInterceptors(type: InterceptionType, ...bindings: Annotation[]): Bean[];
   /** The enabled decorators for a bean of these types, of which there must be at least one, outermost first. */
   resolveDecorators(types: Iterable<TypeRef>, ...qualifiers: Annotation[]): Bean[];
+  /** Whether a bean with these types and declared qualifiers would match an injection point. */
+  isMatchingBean(
+    bean: { readonly types: Iterable<TypeRef>; readonly qualifiers?: Iterable<Annotation> },
+    wanted: QualifiedType,
+  ): boolean;
+  /** Whether an event of this type, fired with these qualifiers, would reach an observer. */
+  isMatchingEvent(event: QualifiedType, observed: QualifiedType): boolean;
 
   /** This and the next four are false for anything that is no annotation type, null included. */
   isScope(type: unknown): boolean;

@@ -1,14 +1,15 @@
 import { ApplicationScoped, Dependent, Singleton } from '../annotations/built-in.js';
-import type { Advice, BeanModel } from '../deployment/bean.js';
+import { isApplicationWide, type Advice, type BeanModel, type Point } from '../deployment/bean.js';
 import { typeView } from '../deployment/configurator.js';
 import { plainBlueprint } from '../deployment/deploy.js';
 import { describeBean } from '../deployment/diagnosis.js';
 import { completeQualifiers } from '../deployment/attributes.js';
 import type { Plan } from '../deployment/plan.js';
-import { narrow } from '../deployment/resolver.js';
+import { narrow, requiredQualifiers } from '../deployment/resolver.js';
 import { isBuiltInScope } from '../deployment/validate.js';
 import {
   areEquivalent,
+  hasAll,
   isAnnotationType,
   requireAnnotation,
   type Annotation,
@@ -16,17 +17,17 @@ import {
 } from '../model/annotation.js';
 import type { Bean } from '../model/contracts.js';
 import { isObject } from '../model/identity.js';
-import { requireType, settle, type Class, type TypeRef } from '../model/types.js';
+import { isType, requireType, settle, type Class, type TypeRef } from '../model/types.js';
 import { ContainerError } from '../problems/errors.js';
 import { listOf } from '../problems/print.js';
 import { populate, supplyAll } from '../runtime/creation.js';
 import { release, releaseSoon, vacate } from '../runtime/destruction.js';
-import { EventSender, metadataOf, observersOf } from '../runtime/events.js';
+import { EventSender, eventTypes, metadataOf, observersOf } from '../runtime/events.js';
 import type { Factory } from '../runtime/factory.js';
 import { callOn } from '../runtime/invocation.js';
 import { Lifetime } from '../runtime/lifetime.js';
 import type { Runtime } from '../runtime/runtime.js';
-import { checkQualifiers, lookUpPoint, Selection } from '../runtime/selection.js';
+import { checkQualifiers, lookUpPoint, ownPoint, referenceWhenReady, Selection } from '../runtime/selection.js';
 import { Store } from '../runtime/store.js';
 import { doAsync, doNow, isPromise, throwAll } from '../runtime/work.js';
 import type { BeanManager, CreationalContext, InterceptionType } from './bean-manager.js';
@@ -39,10 +40,43 @@ const PHASES: Readonly<Record<InterceptionType, keyof Advice>> = {
   PreDestroy: 'preDestroy',
 };
 
-function demand(holds: boolean, message: string): void {
+function demand(holds: boolean, message: string): asserts holds {
   if (!holds) throw new TypeError(message);
 }
 
+function requireBean(bean: unknown): BeanModel {
+  demand(isObject(bean) && 'maker' in bean, 'A bean is needed here, such as getBeans and resolve give.');
+  return bean as BeanModel;
+}
+
+function requireClass(type: unknown, user: string): Class {
+  demand(typeof type === 'function' && isType(type), `${user} needs a class.`);
+  return type as Class;
+}
+
+/** The items of an array, a set or the like. Null and undefined have none. */
+function itemsOf(given: unknown, user: string): unknown[] {
+  if (given === undefined || given === null) return [];
+  demand(isObject(given) && Symbol.iterator in given, `${user} needs an array or a set.`);
+  return [...(given as Iterable<unknown>)];
+}
+
+function typesOf(given: unknown, user: string): TypeRef[] {
+  return itemsOf(given, user).map((type) => settle(requireType(type, user)));
+}
+
+/** By the prototype, so that a field called `constructor` misleads nobody. A client proxy's is that of its bean. */
+function classOf(instance: unknown): Class {
+  demand(isObject(instance), 'An object is needed here.');
+  const type: unknown = (Object.getPrototypeOf(instance) as object | null)?.constructor;
+  return typeof type === 'function' ? (type as Class) : Object;
+}
+
+function equivalent(a: Annotation, b: Annotation): boolean {
+  return areEquivalent(requireAnnotation(a, 'A comparison'), requireAnnotation(b, 'A comparison'));
+}
+
+/** The bean manager of a runtime. */
 export function createBeanManager(runtime: Runtime, extensions: readonly object[]): BeanManager {
   const { contexts, vantage } = runtime;
   const lifetimes = new WeakMap<CreationalContext, Lifetime>();
@@ -55,36 +89,42 @@ export function createBeanManager(runtime: Runtime, extensions: readonly object[
     return context ? lifetimes.get(context)! : runtime.root;
   };
   const factoryOf = (bean: Bean): Factory => {
-    demand(isObject(bean) && 'maker' in bean, 'A bean is needed here, such as getBeans and resolve give.');
+    const model = requireBean(bean);
     runtime.requireOpen();
-    return runtime.current.factory(bean as BeanModel);
+    return runtime.current.factory(model);
   };
-  const equivalent = (a: Annotation, b: Annotation): boolean =>
-    areEquivalent(requireAnnotation(a, 'A comparison'), requireAnnotation(b, 'A comparison'));
-  const classOf = (instance: unknown): Class => {
-    demand(isObject(instance), 'An object is needed here.');
-    return (instance as object).constructor as Class;
+  /** What a Dependent bean that injects its `InjectionPoint` is told. */
+  const pointFor = ({ bean }: Factory): Point | undefined =>
+    ownPoint(bean, lookUpPoint(bean.types[0] ?? Object, [], vantage));
+  const getReference = (bean: Bean, context?: CreationalContext): unknown => {
+    const factory = factoryOf(bean);
+    return factory.reference(ownerOf(context), pointFor(factory));
   };
+  const qualifiersOf = (given: unknown, user: string): readonly Annotation[] =>
+    checkQualifiers(itemsOf(given, user), vantage);
+  /** All the qualifiers of a bean or an event that declares these. */
+  const completed = (declared: readonly Annotation[]): Annotation[] => [
+    ...declared,
+    ...completeQualifiers(declared, undefined),
+  ];
 
   return {
-    getBeans: (subject: TypeRef | string, ...qualifiers: Annotation[]) =>
-      [
-        ...(typeof subject === 'string'
-          ? plan().resolver.named(subject)
-          : plan().resolver.matching(lookUpPoint(subject, qualifiers, vantage))),
-      ] as never,
-    resolve: (beans) => {
-      const left = narrow([...(beans ?? [])] as BeanModel[]);
-      if (left.length > 1)
-        throw new ContainerError(
-          'AMBIGUOUS',
-          `${left.length} beans are left, and none wins: ${listOf(left.map(describeBean))}.`,
-        );
-      return left[0] as never;
+    getBeans: (subject: TypeRef | string, ...qualifiers: Annotation[]) => {
+      const { resolver } = plan();
+      if (typeof subject === 'string') return [...resolver.named(subject)] as never;
+      return [...resolver.matching(lookUpPoint(subject, qualifiers, vantage))] as never;
     },
-    getReference: (bean, context) => factoryOf(bean).reference(ownerOf(context)) as never,
-    getReferenceAsync: async (bean, context) =>
-      (await doAsync(factoryOf(bean).referenceLater(ownerOf(context)))).value as never,
+    resolve: (beans) => {
+      const left = narrow([...new Set(itemsOf(beans, 'resolve()').map(requireBean))]);
+      if (left.length < 2) return left[0] as never;
+      const rivals = listOf(left.map(describeBean));
+      throw new ContainerError('AMBIGUOUS', `${left.length} beans are left, and none wins: ${rivals}.`);
+    },
+    getReference: (bean, context) => getReference(bean, context) as never,
+    getReferenceAsync: async (bean, context) => {
+      const factory = factoryOf(bean);
+      return (await referenceWhenReady(factory, ownerOf(context), pointFor(factory))).value as never;
+    },
     createCreationalContext: () => {
       const lifetime = new Lifetime(runtime.root);
       const context = {
@@ -111,19 +151,29 @@ export function createBeanManager(runtime: Runtime, extensions: readonly object[
           scope === Singleton ||
           scope === ApplicationScoped ||
           contexts.isActive(scope, runtime.current),
-        get: (bean) => (scope === Dependent ? own(bean).reference(runtime.root) : own(bean).current()) as never,
-        getIfExists: (bean) => (scope === Dependent ? undefined : own(bean).existing()) as never,
+        get: (bean) => {
+          const factory = own(bean);
+          return (scope === Dependent ? getReference(bean) : factory.current()) as never;
+        },
+        getIfExists: (bean) => {
+          const factory = own(bean);
+          return (scope === Dependent ? undefined : factory.existing()) as never;
+        },
         destroy: async (bean) => {
+          const factory = own(bean);
+          if (factory.existing() === undefined) return;
           const failures: unknown[] = [];
-          if (own(bean).existing() !== undefined)
-            await doAsync(vacate(own(bean).currentCell(), runtime.current, failures, () => runtime.forget()));
+          await doAsync(vacate(factory.currentCell(), runtime.current, failures, () => runtime.forget()));
+          // Its proxies cannot wait, so an asynchronous bean is made again at once.
+          if (factory.bean.async && isApplicationWide(factory.bean))
+            failures.push(...(await runtime.current.start(({ key }) => key === factory.bean.key)));
           throwAll(failures, 'destroying an instance');
         },
       };
     },
-    createStore: (scope, { id, subject } = {}) => {
+    createStore: (scope, options) => {
       demand(isScope(scope) && !isBuiltInScope(scope), 'createStore() needs a custom scope.');
-      const store = new Store(scope, runtime, id, subject);
+      const store = new Store(scope, runtime, options?.id, options?.subject);
       store.announceStart();
       return store;
     },
@@ -157,16 +207,32 @@ export function createBeanManager(runtime: Runtime, extensions: readonly object[
         bindings.length > 0 && bindings.every((each) => roleOf(each?.type) === 'binding'),
         'resolveInterceptors() needs one or more interceptor bindings.',
       );
+      demand(new Set(bindings.map((each) => each.type)).size === bindings.length, 'A binding is given twice.');
       const { weaver, discovered } = plan();
       return weaver
         .interceptorsFor(discovered.tools.vocabulary.bindingsOf(bindings))
         .filter(({ advice }) => advice?.[PHASES[type]].length);
     },
     resolveDecorators: (types, ...qualifiers) => {
-      const settled = [...(types ?? [])].map((type) => settle(requireType(type, 'resolveDecorators()')));
+      const settled = typesOf(types, 'resolveDecorators()');
       demand(settled.length > 0, 'resolveDecorators() needs one or more types.');
-      const named = checkQualifiers(qualifiers, vantage);
-      return plan().weaver.decoratorsFor(settled, [...named, ...completeQualifiers(named, undefined)]);
+      return plan().weaver.decoratorsFor(settled, completed(checkQualifiers(qualifiers, vantage)));
+    },
+    isMatchingBean: (bean, wanted) => {
+      const user = 'isMatchingBean()';
+      demand(isObject(bean) && isObject(wanted), `${user} needs { types, qualifiers } and { type, qualifiers }.`);
+      const types = [Object, ...typesOf(bean.types, user)];
+      const required = requiredQualifiers(qualifiersOf(wanted.qualifiers, user));
+      const offered = completed(qualifiersOf(bean.qualifiers, user));
+      return types.includes(settle(requireType(wanted.type, user))) && hasAll(offered, required);
+    },
+    isMatchingEvent: (event, observed) => {
+      const user = 'isMatchingEvent()';
+      demand(isObject(event) && isObject(observed), `${user} needs { type, qualifiers } twice.`);
+      const types = eventTypes(settle(requireType(event.type, user)));
+      const required = qualifiersOf(observed.qualifiers, user);
+      const offered = completed(qualifiersOf(event.qualifiers, user));
+      return types.includes(settle(requireType(observed.type, user))) && hasAll(offered, required);
     },
 
     isScope,
@@ -184,24 +250,28 @@ export function createBeanManager(runtime: Runtime, extensions: readonly object[
     areQualifiersEquivalent: equivalent,
     areInterceptorBindingsEquivalent: equivalent,
 
-    createAnnotatedType: (type) =>
-      typeView(
-        plainBlueprint(requireType(type, 'createAnnotatedType()') as Class, plan().discovered).definition,
-        plan().discovered,
-      ),
+    createAnnotatedType: (type) => {
+      const { discovered } = plan();
+      return typeView(plainBlueprint(requireClass(type, 'createAnnotatedType()'), discovered).definition, discovered);
+    },
     createInstance: (context) => new Selection(vantage, lookUpPoint(Object, [], vantage), ownerOf(context)),
     getEvent: () => new EventSender(vantage, Object, []),
     getExtension: (type) => {
-      const found = extensions.find((extension) => extension instanceof (requireType(type, 'getExtension()') as Class));
-      demand(found !== undefined, `This container has no extension of the class ${type?.name}.`);
+      const wanted = requireClass(type, 'getExtension()');
+      const found = extensions.find((extension) => extension instanceof wanted);
+      demand(found !== undefined, `This container has no extension of the class ${wanted.name}.`);
       return found as never;
     },
-    inject: (instance, { context } = {}) => {
+    inject: (instance, options) => {
       const bean = injectionOf(plan(), classOf(instance));
-      doNow(populate(bean, instance, { generation: runtime.current, lifetime: ownerOf(context), bean }));
+      doNow(populate(bean, instance, { generation: runtime.current, lifetime: ownerOf(options?.context), bean }));
       return instance;
     },
-    invoke: (instance, name, { context, args: given = [] } = {}) => {
+    invoke: (instance, name, options) => {
+      const context = options?.context;
+      const given = options?.args ?? [];
+      demand(typeof name === 'string', 'invoke() needs the name of a method.');
+      demand(Array.isArray(given), 'invoke() takes its args in an array.');
       const { bean, call } = invocationOf(plan(), classOf(instance), name, Object.keys(given).map(Number));
       const lifetime = context ? ownerOf(context) : new Lifetime();
       const finish = (): void => (context ? undefined : doNow(releaseSoon(lifetime, runtime.current)));

@@ -110,8 +110,17 @@ export interface Interception {
   readonly construct: Chain | undefined;
   readonly postConstruct: Chain | undefined;
   readonly preDestroy: Chain | undefined;
-  /** Outermost first, each with the methods that it stands in for. */
-  readonly decorators: readonly { readonly bean: BeanModel; readonly methods: ReadonlySet<string> }[];
+  /** Outermost first. */
+  readonly decorators: readonly Decoration[];
+}
+
+/** One decorator around one bean. */
+export interface Decoration {
+  readonly bean: BeanModel;
+  /** The methods that it stands in for. */
+  readonly methods: ReadonlySet<string>;
+  /** The bean's methods that it does not have. */
+  readonly passed: readonly string[];
 }
 
 /** What a class has that can stand around a call. */

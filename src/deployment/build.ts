@@ -27,7 +27,7 @@ import { hasAll, type Annotation, type AnnotationType } from '../model/annotatio
 import { NONE } from '../model/overlay.js';
 import { isAsyncFunction } from '../model/prototypes.js';
 import { settle, type Class, type TypeRef } from '../model/types.js';
-import { historyOf, type Origin } from '../problems/origin.js';
+import { historyOf, type Fact, type Origin } from '../problems/origin.js';
 import { checkPlacement, newBean } from './attributes.js';
 import type { BeanModel, Observer } from './bean.js';
 import { requiredQualifiers } from './resolver.js';
@@ -44,6 +44,15 @@ interface Subject {
   readonly origin: Origin;
 }
 
+const ROLES: readonly AnnotationType[] = [Produces, Inject, Disposes, Observes, ObservesAsync];
+
+/** What makes a method a producer, an initialiser, a disposer or an observer. */
+function rolesOf({ annotations, parameters }: AnnotatedMethod): Fact<Annotation>[] {
+  const onParameters = parameters.flatMap((each) => each.annotations).filter(({ value }) => value.type !== Inject);
+  return [...annotations, ...onParameters].filter(({ value }) => ROLES.includes(value.type));
+}
+
+/** Builds the beans of blueprints, and files their definition errors. */
 export class BeanBuilder {
   readonly #tools: MergeTools;
 
@@ -220,37 +229,27 @@ export class BeanBuilder {
     const parameter = method.parameters[position];
     const fact = factOf(marked === -1 ? method : parameter!, annotation);
     if (!fact) return undefined;
-    const { origin } = fact;
-    const name = `${owner.name}.${method.name}`;
-    const roles = [Produces, Inject, Disposes, Observes, ObservesAsync].flatMap((role) =>
-      [method, ...(role === Inject ? [] : method.parameters)].filter((each) => has(each, role)).map(() => role.name),
-    );
+    const { vocabulary } = this.#tools;
+    const refuse = (message: string, origin = fact.origin): undefined =>
+      void this.#refuse(`${owner.name}.${method.name} has ${message}`, origin);
+
+    const roles = rolesOf(method);
+    if (roles.length > 1) {
+      const names = roles.map(({ value }) => value.type.name).join(' and ');
+      return refuse(`${names}. A method can be only one of these.`, roles.at(-1)!.origin);
+    }
     const { value, qualifiers = [] } = fact.value.members as { value?: TypeRef; qualifiers?: Annotation[] };
     const type = value ? settle(value) : parameter?.type;
-    const stray = qualifiers.find((each) => this.#tools.vocabulary.roleOf(each.type) !== 'qualifier');
-    if (roles.length > 1)
-      this.#refuse(`${name} has ${roles.join(' and ')}. A method can be only one of these.`, origin);
-    else if (!type)
-      this.#refuse(
-        `${name} has ${annotation.name}, and the type is not known. Name it: ${annotation.name}(Order).`,
-        origin,
-      );
-    else if (stray)
-      this.#refuse(`${name} has ${annotation.name} with ${stray.type.name}, which is no qualifier.`, origin);
-    else
-      return {
-        type,
-        position,
-        origin,
-        qualifiers: [
-          ...qualifiers,
-          ...this.#tools.vocabulary.withRole(
-            [...annotationsOf(method), ...(parameter ? annotationsOf(parameter) : [])],
-            'qualifier',
-          ),
-        ],
-      };
-    return undefined;
+    if (!type) return refuse(`${annotation.name}, and the type is not known. Name it: ${annotation.name}(Order).`);
+    const stray = qualifiers.find((each) => vocabulary.roleOf(each.type) !== 'qualifier');
+    if (stray) return refuse(`${annotation.name} with ${stray.type.name}, which is no qualifier.`);
+    const beside = [...annotationsOf(method), ...(parameter ? annotationsOf(parameter) : [])];
+    return {
+      type,
+      position,
+      origin: fact.origin,
+      qualifiers: [...qualifiers, ...vocabulary.withRole(beside, 'qualifier')],
+    };
   }
 
   #disposer(owner: BeanModel, method: AnnotatedMethod, producers: readonly BeanModel[]): void {
@@ -289,7 +288,11 @@ export class BeanBuilder {
   #observer(bean: BeanModel, method: AnnotatedMethod): void {
     const sync = this.#subject(bean, method, Observes);
     const subject = sync ?? this.#subject(bean, method, ObservesAsync);
-    if (!subject) return;
+    if (!subject) {
+      const idle = rolesOf(method).length ? undefined : factOf(method, IfExists);
+      if (idle) this.#refuse(`${bean.name}.${method.name} has IfExists, and no Observes to go with it.`, idle.origin);
+      return;
+    }
     const { type, qualifiers, position, origin } = subject;
     const elements = [method, ...method.parameters.slice(position, position + 1)];
     const ifExists = elements.some((element) => has(element, IfExists));

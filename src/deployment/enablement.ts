@@ -155,5 +155,7 @@ function specialise(
     if (claimants.length < 2) continue;
     const message = `${ancestor.name} is specialised by both ${listOf(claimants.map(({ name }) => name))}. Keep one of them, or make them alternatives.`;
     tools.problems.error('DEFINITION', message, claimants[0]!.origin);
+    // One stays, so that what injects the bean is not called ambiguous as well.
+    for (const loser of claimants.slice(1)) off.set(loser, `competes with ${claimants[0]!.name} for ${ancestor.name}`);
   }
 }

@@ -1,14 +1,21 @@
 // Works out which interceptors and decorators stand around each method of a bean.
-import { Interceptors } from '../annotations/built-in.js';
+import { Delegate, Inject, Interceptors } from '../annotations/built-in.js';
 import type { MergeTools } from '../discovery/patch.js';
-import { annotationsOf, membersOf, type Annotated } from '../model/annotated-type.js';
-import { hasAll, type Annotation } from '../model/annotation.js';
+import { annotationsOf, factOf, has, type Annotated, type AnnotatedMethod } from '../model/annotated-type.js';
+import { areEquivalent, hasAll, type Annotation } from '../model/annotation.js';
 import { NONE } from '../model/overlay.js';
 import { methodNames, methodOf } from '../model/prototypes.js';
 import { settle, Token, type Class, type TypeRef } from '../model/types.js';
 import type { Advice, BeanModel, Chain, Link, Point } from './bean.js';
 import type { Enabled } from './enablement.js';
 import { requiredQualifiers } from './resolver.js';
+
+/** Whether a bean injects a delegate in its declaration. If that made no injection point, the reason is reported. */
+function marksDelegate({ blueprint }: BeanModel): boolean {
+  const { fields, parameters = NONE } = blueprint!.definition.type;
+  const injected = [...fields.values()].filter((field) => has(field, Inject));
+  return [...injected, ...parameters].some((slot) => has(slot, Delegate) && !slot.type);
+}
 
 /** The enabled interceptors and decorators, and what each applies to. */
 export class Weaver {
@@ -40,10 +47,10 @@ export class Weaver {
     for (const bean of decorators) {
       const delegates = bean.injectionPoints.filter(({ delegate }) => delegate);
       if (delegates.length === 1) this.#delegates.set(bean, delegates[0]!);
-      else
+      else if (delegates.length || !marksDelegate(bean))
         problems.error(
           'DEFINITION',
-          `${bean.name} is a decorator, and has ${delegates.length} injection points marked Delegate. It needs exactly one.`,
+          `${bean.name} is a decorator, and has ${delegates.length} injected fields or parameters marked Delegate. It needs exactly one.`,
           bean.origin,
         );
     }
@@ -76,28 +83,18 @@ export class Weaver {
     if (!hasMarks && !decorators.length && !bean.advice) return;
 
     const interceptors: BeanModel[] = [];
-    const chain = (phase: keyof Advice, method?: Annotated): Chain | undefined => {
-      const own = method ? vocabulary.bindingsOf(annotationsOf(method)) : [];
-      const bindings = [
-        ...own,
-        ...vocabulary
-          .bindingsOf(bean.annotations)
-          .filter(({ type: each }) => !own.some((binding) => binding.type === each)),
-      ];
-      const named = [type, ...(method ? [method] : [])].flatMap(
-        (element) => membersOf(element, Interceptors)?.value ?? [],
-      );
-      const links = [
-        ...new Set([
-          ...named.flatMap((each) => this.#direct(settle(each) as Class)),
-          ...this.interceptorsFor(bindings),
-        ]),
-      ].flatMap((interceptor) =>
-        (interceptor.advice?.[phase] ?? []).map((call): Link => {
+    const classBindings = this.#bindingsOf(type, bean.name);
+    const chain = (phase: keyof Advice, method?: AnnotatedMethod): Chain | undefined => {
+      const own = method ? this.#bindingsOf(method, `${bean.name}.${method.name}`) : [];
+      const bindings = [...own, ...classBindings.filter((each) => !own.some((binding) => binding.type === each.type))];
+      const named = [...this.#namedBy(type), ...(method ? this.#namedBy(method) : [])];
+      const links: Link[] = [];
+      for (const interceptor of new Set([...named, ...this.interceptorsFor(bindings)])) {
+        for (const call of interceptor.advice?.[phase] ?? NONE) {
           if (!interceptors.includes(interceptor)) interceptors.push(interceptor);
-          return { interceptor: interceptors.indexOf(interceptor), call };
-        }),
-      );
+          links.push({ interceptor: interceptors.indexOf(interceptor), call });
+        }
+      }
       if (phase === 'invoke') for (const call of bean.advice?.invoke ?? []) links.push({ interceptor: -1, call });
       return links.length ? { links, bindings } : undefined;
     };
@@ -115,8 +112,35 @@ export class Weaver {
     const decorations = decorators.map((decorator) => ({
       bean: decorator,
       methods: this.#decoratedMethods(decorator, type.class!),
+      passed: methodNames(type.class).filter((name) => !methodOf(decorator.beanClass, name)),
     }));
     bean.interception = { interceptors, methods, construct, postConstruct, preDestroy, decorators: decorations };
+  }
+
+  /** An element's bindings. As in CDI, those that it gets indirectly must agree, unless it has its own of that type. */
+  #bindingsOf(element: Annotated, name: string): Annotation[] {
+    const { vocabulary, problems } = this.#tools;
+    const annotations = annotationsOf(element);
+    const bindings = vocabulary.bindingsOf(annotations);
+    const implied = vocabulary.implied(annotations);
+    for (const binding of bindings) {
+      const rival = implied.find((each) => each.type === binding.type && !areEquivalent(each, binding));
+      if (!rival || annotations.includes(binding)) continue;
+      const message = `${name} gets both ${binding} and ${rival} from its stereotypes and bindings. Give it a ${binding.type.name} of its own.`;
+      problems.error('DEFINITION', message, element.annotations.at(-1)!.origin);
+    }
+    return bindings;
+  }
+
+  /** The interceptors that an element names with `Interceptors`. */
+  #namedBy(element: Annotated): BeanModel[] {
+    const fact = factOf(element, Interceptors);
+    if (!fact) return [];
+    return (fact.value.members.value as TypeRef[]).map(settle).flatMap((type) => {
+      if (!(type instanceof Token)) return this.#direct(type as Class);
+      this.#tools.problems.error('DEFINITION', `Interceptors takes classes, and ${type} is a token.`, fact.origin);
+      return [];
+    });
   }
 
   /** The methods that a decorator has of its own and the bean has too. Its hooks are its own business. */

@@ -57,7 +57,7 @@ export class Planner {
       { hotfix: written(true), option: settings.properties, env, base: written(false) },
       problems.secrets,
     );
-    const extensions = new Extensions(settings.extensions, problems);
+    const extensions = new Extensions(settings.extensions, problems, root);
     const input = { layers, properties, isIncomplete, ...(await extensions.beforeDiscovery()) };
     const discovered = await discover(input, settings, this.#modules, problems);
     if (!discovered) return failure;
@@ -78,6 +78,10 @@ export class Planner {
     const plan = problems.errorCount
       ? undefined
       : Object.freeze({ ...deployment, root, profiles, layers, properties, secrets, warnings: problems.list() });
-    return { plan, files: [...files, ...discovered.files, ...discovered.moduleHashes.keys()], knownProfiles };
+    return {
+      plan,
+      files: [...files, ...discovered.files, ...extensions.files, ...discovered.moduleHashes.keys()],
+      knownProfiles,
+    };
   }
 }

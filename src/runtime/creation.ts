@@ -10,12 +10,24 @@ import {
 } from '../deployment/bean.js';
 import { isObject } from '../model/identity.js';
 import { NONE } from '../model/overlay.js';
+import type { Method } from '../model/prototypes.js';
 import { fault } from '../problems/errors.js';
 import { didYouMean } from '../problems/suggest.js';
 import type { Recipe } from '../values/recipe.js';
 import { releaseSoon } from './destruction.js';
 import type { Factory } from './factory.js';
-import { callOn, callThrough, decorated, intercepted, pass, unwrap, type Passage } from './invocation.js';
+import {
+  callOn,
+  callThrough,
+  completeDecorator,
+  decorated,
+  intercepted,
+  inTurn,
+  pass,
+  passAroundHooks,
+  unwrap,
+  type Passage,
+} from './invocation.js';
 import { hasCleanup, Lifetime, type Cell } from './lifetime.js';
 import { creationFailure, trailOf, type Making } from './making.js';
 import { assemble, evaluateTemplate, leavesOf } from './values.js';
@@ -193,17 +205,9 @@ export function* create(bean: BeanModel, making: Making, cell?: Cell): Work {
     for (const { afterInjection } of bean.hooks) afterInjection?.(target as never);
     let instance = target;
     if (interception) {
-      let inner = target as object;
-      for (const { bean: decorator, methods } of interception.decorators.toReversed()) {
-        const own = {
-          generation,
-          lifetime: decorator.tracked ? new Lifetime(lifetime) : undefined,
-          bean: decorator,
-          parent: making,
-          delegate: inner,
-        };
-        inner = decorated(inner, (yield create(decorator, own)) as never, methods);
-      }
+      const inner = interception.decorators.length
+        ? yield* decorate(bean, target as object, making)
+        : (target as object);
       instance = intercepted(bean, target as object, inner, interceptors);
       if (cell) cell.incomplete = instance;
     }
@@ -222,6 +226,19 @@ export function* create(bean: BeanModel, making: Making, cell?: Cell): Work {
     if (lifetime) yield* releaseSoon(lifetime, generation);
     throw failure;
   }
+}
+
+/** Wraps an instance in its decorators, the innermost first. */
+function* decorate(bean: BeanModel, target: object, making: Making): Work<object> {
+  let delegate = target;
+  for (const { bean: decorator, methods, passed } of bean.interception!.decorators.toReversed()) {
+    const lifetime = decorator.tracked ? new Lifetime(making.lifetime) : undefined;
+    const own = { generation: making.generation, lifetime, bean: decorator, parent: making, delegate };
+    const instance = (yield create(decorator, own)) as Record<string, Method>;
+    completeDecorator(instance, delegate, passed);
+    delegate = decorated(delegate, instance, methods);
+  }
+  return delegate;
 }
 
 function* make(bean: BeanModel, making: Making, interceptors: readonly unknown[], progress: Progress): Work {
@@ -298,18 +315,9 @@ function* initialise(
       return call.async ? Promise.resolve(result) : undefined;
     });
   }
-  // Kept here as well, so that the hooks are waited for even if an interceptor drops what `proceed` returns.
-  let running: Promise<unknown> | undefined;
-  const end = (): unknown =>
-    (running = hooks.reduce<unknown>(
-      (before, hook) => (before ? (before as Promise<unknown>).then(hook) : hook()),
-      undefined,
-    ) as typeof running);
   const chain = bean.interception?.postConstruct;
-  const result = chain ? pass({ bean, chain, interceptors, method: undefined, target, parameters: [], end }) : end();
-  if (!isPromise(result) && !running) return;
-  if (!bean.async)
-    throw unmarkedPromise('A PostConstruct interceptor', result as Promise<unknown>, chain!.links[0]!.call);
-  yield new Wait(Promise.resolve(result), mustWait(bean));
-  if (running && !isPromise(result)) yield new Wait(running, mustWait(bean));
+  const running = chain ? passAroundHooks({ bean, chain, interceptors, target }, hooks) : inTurn(hooks);
+  if (!running) return;
+  if (!bean.async) throw unmarkedPromise('A PostConstruct interceptor', running, chain!.links[0]!.call);
+  yield new Wait(running, mustWait(bean));
 }

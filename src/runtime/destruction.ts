@@ -1,7 +1,7 @@
 // Destroys instances. Every hook is awaited, and one that fails stops no other.
 import type { BeanModel, Handler } from '../deployment/bean.js';
 import type { Generation } from './generation.js';
-import { callOn, callThrough, pass, unwrap } from './invocation.js';
+import { callOn, callThrough, passAroundHooks, unwrap } from './invocation.js';
 import { Lifetime, type Cell } from './lifetime.js';
 import { doAsync, isPromise, Wait, type Work } from './work.js';
 
@@ -44,19 +44,9 @@ function* cleanUp(bean: BeanModel, lifetime: Lifetime, generation: Generation, f
   for (const { beforeDestroy } of hooks)
     if (beforeDestroy) yield* attempt(() => beforeDestroy(target as never), failures);
   const chain = interception?.preDestroy;
-  if (chain) {
-    let running: unknown;
-    const end = (): unknown =>
-      (running = preDestroy.reduce<unknown>(
-        (before, call) => (isPromise(before) ? before.then(() => callOn(target, call, [])) : callOn(target, call, [])),
-        undefined,
-      ));
-    const around = (): unknown => {
-      const result = pass({ bean, chain, interceptors, method: undefined, target, parameters: [], end });
-      return isPromise(result) ? result : running;
-    };
-    yield* attempt(around, failures);
-  } else for (const call of preDestroy) yield* attempt(() => callOn(target, call, []), failures);
+  const steps = preDestroy.map((call) => () => callOn(target, call, []));
+  if (chain) yield* attempt(() => passAroundHooks({ bean, chain, interceptors, target }, steps), failures);
+  else for (const step of steps) yield* attempt(step, failures);
 
   if (typeof disposer === 'function') yield* attempt(() => disposer(instance as never), failures);
   else if (disposer) yield* dispose(bean, disposer, lifetime, generation, failures);

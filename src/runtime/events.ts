@@ -30,20 +30,24 @@ export function metadataOf(
   return { type, qualifiers: [...own, ...(impliesDefault(own) ? [Default()] : []), Any()], injectionPoint };
 }
 
+/** The types that an event of this type is observed as. */
+export function eventTypes(type: TypeRef): TypeRef[] {
+  if (typeof type !== 'function') return [Object, type];
+  const lineage = lineageOf(type as Class);
+  const tokens = lineage
+    .flatMap((each) => declarationOf(each)?.annotations ?? [])
+    .filter((each) => each.type === Implements)
+    .flatMap(({ members }) => members.value as TypeRef[]);
+  return [Object, ...lineage, ...tokens.map(settle)];
+}
+
 /** The observers of an event, synchronous and asynchronous, in order. */
 export function observersOf(generation: Generation, event: unknown, { type, qualifiers }: EventMetadata): Observer[] {
   const { observers } = generation.plan;
   const eventClass = classOf(event);
-  const typesOf = (): TypeRef[] => {
-    const lineage = lineageOf(eventClass);
-    const tokens = lineage
-      .flatMap((each) => declarationOf(each)?.annotations ?? [])
-      .filter((each) => each.type === Implements);
-    return [Object, type, ...lineage, ...tokens.flatMap(({ members }) => (members.value as TypeRef[]).map(settle))];
-  };
   let ofType = type === eventClass ? generation.observers.get(eventClass) : undefined;
   if (!ofType) {
-    const types = typesOf();
+    const types = [type, ...eventTypes(eventClass)];
     ofType = observers.filter((observer) => types.includes(observer.type));
     if (type === eventClass) generation.observers.set(eventClass, ofType);
   }

@@ -5,6 +5,7 @@ import type { InvocationContext } from '../model/contracts.js';
 import { isObject } from '../model/identity.js';
 import { describeProperty, type Method } from '../model/prototypes.js';
 import { fixedSubject, forwardingProxy } from './forwarding.js';
+import { isPromise } from './work.js';
 
 /** One call on its way through a chain. */
 export interface Passage {
@@ -42,6 +43,7 @@ class Invocation implements InvocationContext {
   }
 
   set parameters(parameters: unknown[]) {
+    if (!Array.isArray(parameters)) throw new TypeError('The parameters of an invocation must be an array.');
     this.#passage.parameters = parameters;
   }
 
@@ -69,6 +71,38 @@ export function pass(passage: Passage, from = 0): unknown {
   return callOn(link.interceptor < 0 ? passage.target : passage.interceptors[link.interceptor], link.call, [
     new Invocation(passage, from + 1),
   ]);
+}
+
+/** Calls functions in turn, each once the promise of the one before, if it gave one, is fulfilled. */
+export function inTurn(steps: readonly (() => unknown)[]): Promise<unknown> | undefined {
+  let running: Promise<unknown> | undefined;
+  for (const step of steps) {
+    const result = running ? running.then(step) : step();
+    running = isPromise(result) ? result : undefined;
+  }
+  return running;
+}
+
+/**
+ * Runs a chain around a bean's hooks. The result is a promise if any of them gave one, and it covers the hooks even
+ * if an interceptor drops what `proceed` returns.
+ */
+export function passAroundHooks(
+  around: Pick<Passage, 'bean' | 'chain' | 'interceptors' | 'target'>,
+  hooks: readonly (() => unknown)[],
+): Promise<unknown> | undefined {
+  let unfinished: Promise<unknown> | undefined;
+  const end = (): unknown => {
+    const running = inTurn(hooks);
+    unfinished = running;
+    const finish = (): void => {
+      if (unfinished === running) unfinished = undefined;
+    };
+    running?.then(finish, finish);
+    return running;
+  };
+  const result = pass({ ...around, method: undefined, parameters: [], end });
+  return isPromise(result) ? result.then(() => unfinished) : unfinished;
 }
 
 /** Calls a method as the prototype has it, whatever a field of the same name holds. */
@@ -100,6 +134,15 @@ export function callThrough(instance: unknown, call: Call, args: unknown[]): unk
     typeof own === 'function' && own !== call.method ? { ...call, method: own as Method } : call,
     args,
   );
+}
+
+/** Gives a decorator the methods that it leaves abstract, as CDI does: each calls the delegate's. */
+export function completeDecorator(decorator: object, delegate: object, names: readonly string[]): void {
+  for (const name of names) {
+    if (name in decorator) continue;
+    const value: Method = (...args) => (delegate as Record<string, Method>)[name]!(...args);
+    Reflect.defineProperty(decorator, name, { value, writable: true, configurable: true });
+  }
 }
 
 /** An object that passes for `inner`, except that these methods go to a decorator. */

@@ -7,9 +7,10 @@ import type { Instance, InstanceHandle } from '../model/contracts.js';
 import { requireType, settle, type TypeRef } from '../model/types.js';
 import { ContainerError } from '../problems/errors.js';
 import { inject } from './creation.js';
+import type { Factory } from './factory.js';
 import type { Generation, Vantage } from './generation.js';
 import type { Lifetime } from './lifetime.js';
-import { doAsync, doNow } from './work.js';
+import { doAsync, doNow, type Outcome } from './work.js';
 
 const LOOK_UP = {
   annotations: [],
@@ -63,21 +64,37 @@ export function bound(point: Point, { plan, runtime }: Generation): Point {
   throw new ContainerError(code, message);
 }
 
+/** The point to ask for one particular bean with. A proxy gets none, so that it stays with that bean. */
+export function ownPoint(bean: BeanModel, point: Point): Point | undefined {
+  return bean.sharing === 'dependent' ? point : undefined;
+}
+
+/** A reference to a bean that may be asynchronous. */
+export function referenceWhenReady(factory: Factory, owner: Lifetime, point?: Point): Promise<Outcome<unknown>> {
+  const { bean, generation } = factory;
+  const making = doAsync(factory.referenceLater(owner, point));
+  // No context knows of a Dependent instance until it is whole, so shutdown must be told to wait for it.
+  return bean.sharing === 'dependent' && bean.waits && bean.tracked ? generation.runtime.inBackground(making) : making;
+}
+
 /** What a bound point gets, for a caller that cannot wait. */
 export function obtain(point: Point, generation: Generation, owner: Lifetime): unknown {
   const { binding } = point;
   if (binding.kind === 'bean') return generation.factory(binding.bean).reference(owner, point);
-  if (binding.kind === 'all') return binding.beans.map((bean) => generation.factory(bean).reference(owner));
+  if (binding.kind === 'all')
+    return binding.beans.map((bean) => generation.factory(bean).reference(owner, ownPoint(bean, point)));
   return doNow(inject(point, { generation, lifetime: owner }));
 }
 
+/** What a bound point gets, once whatever is asynchronous about it is done. */
 export async function obtainLater(point: Point, generation: Generation, owner: Lifetime): Promise<unknown> {
   const { binding } = point;
-  const work =
-    binding.kind === 'bean'
-      ? generation.factory(binding.bean).referenceLater(owner, point)
-      : inject(point, { generation, lifetime: owner });
-  return (await doAsync(work)).value;
+  if (binding.kind === 'bean') return (await referenceWhenReady(generation.factory(binding.bean), owner, point)).value;
+  if (binding.kind !== 'all') return obtain(point, generation, owner);
+  const instances: unknown[] = [];
+  for (const bean of binding.beans)
+    instances.push((await referenceWhenReady(generation.factory(bean), owner, ownPoint(bean, point))).value);
+  return instances;
 }
 
 /** `Instance`: what is injected, and what `container.select` returns. */
@@ -121,21 +138,7 @@ export class Selection<T> implements Instance<T> {
   }
 
   handles(): InstanceHandle<T>[] {
-    return this.#beans().map((bean) => {
-      const point = bean.sharing === 'dependent' ? this.#point : undefined;
-      const factory = (): ReturnType<Generation['factory']> => this.#vantage.generation.factory(bean);
-      let held: { readonly value: unknown } | undefined;
-      return {
-        bean,
-        get: () => (held ??= { value: factory().reference(this.#owner, point) }).value as T,
-        getAsync: async () => (held ??= await doAsync(factory().referenceLater(this.#owner, point))).value as T,
-        destroy: async () => {
-          const instance = held;
-          held = undefined;
-          if (instance) await this.destroy(instance.value as T);
-        },
-      };
-    });
+    return this.#beans().map((bean) => this.#handle(bean));
   }
 
   destroy(instance: T): Promise<void> {
@@ -145,6 +148,29 @@ export class Selection<T> implements Instance<T> {
   *[Symbol.iterator](): Iterator<T> {
     this.#vantage.generation.runtime.requireOpen();
     for (const handle of this.handles()) yield handle.get();
+  }
+
+  #handle(bean: BeanModel): InstanceHandle<T> {
+    const point = ownPoint(bean, this.#point);
+    const factory = (): Factory => this.#vantage.generation.factory(bean);
+    let held: Outcome<unknown> | undefined;
+    let pending: Promise<Outcome<unknown>> | undefined;
+    const get = (): T => (held ??= { value: factory().reference(this.#owner, point) }).value as T;
+    return {
+      bean,
+      get,
+      getAsync: async () => {
+        if (held || !bean.async) return get();
+        pending ??= referenceWhenReady(factory(), this.#owner, point).finally(() => (pending = undefined));
+        held = await pending;
+        return held.value as T;
+      },
+      destroy: async () => {
+        const instance = held?.value;
+        held = undefined;
+        if (instance !== undefined && instance !== null) await this.destroy(instance as T);
+      },
+    };
   }
 
   #beans(): readonly BeanModel[] {
