@@ -38,14 +38,14 @@ const sumOf = ({ id, uses }) => uses.reduce((sum, used) => sum + sumOf(used), id
 const objectsOf = (object) => [object, ...[object.d0, object.d1, object.d2].filter(Boolean).flatMap(objectsOf)];
 
 /** Nanoseconds for one operation: the median of many short batches, after a warm-up. `batch(n)` does n operations. */
-async function perOperation(batch) {
+async function perOperation(batch, warmUp = 500) {
   const sample = async (size) => {
     const start = performance.now();
     await batch(size);
     return performance.now() - start;
   };
   let size = 200;
-  for (const end = cpuTime() + 300; cpuTime() < end;) if ((await sample(size)) < 0.5) size *= 2;
+  for (const end = cpuTime() + warmUp; cpuTime() < end;) if ((await sample(size)) < 0.5) size *= 2;
   const samples = [];
   for (const end = cpuTime() + 150; cpuTime() < end || samples.length < 5;) samples.push(await sample(size));
   return { time: (median(samples) * 1e6) / size };
@@ -83,7 +83,7 @@ function lookUps(get, keys) {
 function awaited(get, keys) {
   return perOperation(async (count) => {
     for (let i = 0, at = 0; i < count; i++, at = at + 1 === keys.length ? 0 : at + 1) kept[at] = await get(keys[at]);
-  });
+  }, 1000);
 }
 
 function checkApplication(get, labelled) {

@@ -18,6 +18,12 @@ const MOST_INLINED = 64;
 
 class NotCompilable extends Error {}
 
+/** Whether making a bean involves more than `new`, assignments and calls, each in its turn. */
+function needsInterpreter({ waits, interception, hooks, live, postConstruct }: BeanModel): boolean {
+  return waits || !!interception || hooks.length + live.length > 0 || postConstruct.some(({ args }) => args.length);
+}
+
+/** Undefined for a bean that needs the interpreter. The result holds singletons, so it must go when one does. */
 export function compile(root: BeanModel, generation: Generation): Compiled | undefined {
   const constants: unknown[] = [];
   const lines: string[] = [];
@@ -31,7 +37,7 @@ export function compile(root: BeanModel, generation: Generation): Compiled | und
   const referenceTo = (bean: BeanModel, point: Point | undefined, path: readonly BeanModel[]): string => {
     const factory = generation.factory(bean);
     if (isProxied(bean)) return constant(factory.handle().handOut(point));
-    if (bean.sharing === 'singleton' && factory.cell.instance !== undefined) return constant(factory.cell.instance);
+    if (bean.sharing === 'singleton' && factory.cell.instance !== undefined) return constant(factory.claim(factory.cell));
     if (bean.sharing !== 'dependent' || bean.tracked) throw new NotCompilable();
     return instantiate(bean, [...path, bean]);
   };
@@ -48,7 +54,7 @@ export function compile(root: BeanModel, generation: Generation): Compiled | und
   };
 
   const invoke = (object: string, call: Call, path: readonly BeanModel[]): void => {
-    if (!call.method || call.access) throw new NotCompilable();
+    if (!call.method || call.access || call.async) throw new NotCompilable();
     const args = call.args.map((arg) => value(arg, path));
     const refuse = (result: unknown): void => {
       if (isPromise(result)) throw unmarkedPromise(`${call.name}()`, result, call);
@@ -62,6 +68,7 @@ export function compile(root: BeanModel, generation: Generation): Compiled | und
 
   const instantiate = (bean: BeanModel, path: readonly BeanModel[]): string => {
     const { maker, assignments, calls, postConstruct } = bean;
+    if (needsInterpreter(bean)) throw new NotCompilable();
     if (
       maker.kind === 'value' &&
       bean !== root &&
@@ -71,14 +78,7 @@ export function compile(root: BeanModel, generation: Generation): Compiled | und
       isLiteral(maker.recipe)
     )
       return value(maker.recipe, path);
-    if (
-      maker.kind !== 'constructor' ||
-      bean.waits ||
-      bean.interception ||
-      bean.hooks.length ||
-      ++objects > MOST_INLINED
-    )
-      throw new NotCompilable();
+    if (maker.kind !== 'constructor' || ++objects > MOST_INLINED) throw new NotCompilable();
     const object = `o${objects}`;
     const args = maker.args.map((arg) => value(arg, path));
     emit(path, 'its constructor', `const ${object} = new ${constant(maker.class)}(${args.join()});`);

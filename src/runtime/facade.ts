@@ -9,21 +9,11 @@ export interface CachingSubject extends Subject {
   readonly instance: object | undefined;
 }
 
-/** After this many calls a method gets a forwarder of its own, which V8 can inline the real method into. */
-const HOT = 100;
-
+/** Makes the proxy. It knows no member until one is used. */
 export function createFacade(subject: CachingSubject): object {
   const learn = (key: PropertyKey): Method => {
-    const general = forwarder(subject, key, () => facade);
-    let calls = 0;
-    let method: Method = function (...args) {
-      if (++calls === HOT && typeof key === 'string') {
-        const source = `function (...args) { const target = c0.instance ?? c0.resolve(); const result = target${member(key)}(...args); return result === target ? c1 : result; }`;
-        method = generate(source, [subject, facade]) ?? general;
-      }
-      return general(...args);
-    };
-    Object.defineProperty(facade, key, {
+    const method = ownForwarder(subject, key, facade) ?? forwarder(subject, key, () => facade);
+    Reflect.defineProperty(facade, key, {
       get: () => method,
       set: (value) => write(subject, key, value),
       configurable: true,
@@ -51,6 +41,16 @@ export function createFacade(subject: CachingSubject): object {
     ),
   ) as object;
   return facade;
+}
+
+/**
+ * `forwarder` as code of its own, which V8 can inline the real method into. It is made on first use and not once it is
+ * hot, because a method must stay the same function: `off(name, proxy.method)` has to find what `on` was given.
+ */
+function ownForwarder(subject: CachingSubject, key: PropertyKey, facade: object): Method | undefined {
+  if (typeof key !== 'string' || !Object.isExtensible(facade)) return undefined;
+  const call = `const target = c0.instance ?? c0.resolve(); const result = target${member(key)}(...args);`;
+  return generate(`function (...args) { ${call} return result === target ? c1 : result; }`, [subject, facade]);
 }
 
 function write(subject: Subject, key: PropertyKey, value: unknown): void {

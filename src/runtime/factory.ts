@@ -4,7 +4,7 @@ import { compile, type Compiled } from './compile.js';
 import { mustWait, reference, shared } from './creation.js';
 import type { Generation } from './generation.js';
 import { Handle } from './handle.js';
-import { Lifetime, type Cell } from './lifetime.js';
+import { hasCleanup, Lifetime, type Cell } from './lifetime.js';
 import { doNow, type Work } from './work.js';
 
 /** Compiling every bean would make a large start several times slower, so one is compiled after this many creations. */
@@ -46,9 +46,9 @@ export class Factory {
     if (bean.sharing !== 'dependent') return this.current();
     const compiled = this.#whenHot();
     if (!compiled) return doNow(reference(bean, { generation, lifetime: owner }, point));
+    if (!bean.tracked) this.direct = compiled;
     const instance = compiled();
-    if (bean.tracked) generation.runtime.remember(this.#lifetimeOf(instance, owner), true);
-    else this.direct = compiled;
+    if (bean.tracked) generation.runtime.remember(this.#lifetimeOf(instance, owner), hasCleanup(bean));
     return instance;
   }
 
@@ -107,8 +107,17 @@ export class Factory {
     if (cell === this.cell && this.generation.vantage.isStaging) cell.attempt = this.generation.vantage;
   }
 
+  /** Drops what was compiled. The bean is compiled again if it stays hot. */
+  cool(): void {
+    this.direct = this.#compiled = undefined;
+    this.#creations = 0;
+  }
+
   #whenHot(): Compiled | undefined {
-    if (this.#creations < HOT && ++this.#creations === HOT) this.#compiled = compile(this.bean, this.generation);
+    if (this.#creations < HOT && ++this.#creations === HOT) {
+      this.#compiled = compile(this.bean, this.generation);
+      if (this.#compiled) this.generation.runtime.hotFactories.add(this);
+    }
     return this.#compiled;
   }
 

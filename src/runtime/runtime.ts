@@ -39,6 +39,8 @@ export class Runtime {
   readonly shortcuts = new Map<TypeRef, Factory>();
   /** The handles that have looked something up since the last swap. */
   readonly warmHandles = new Set<Handle>();
+  /** The factories that hold compiled code. */
+  readonly hotFactories = new Set<Factory>();
   /** What `Container` and `BeanManager` inject. */
   readonly facades: { container?: unknown; manager?: unknown } = {};
   readonly #lifetimes = new WeakMap<object, Lifetime>();
@@ -61,11 +63,13 @@ export class Runtime {
     this.forget();
   }
 
-  /** Makes every proxy and every look-up find its instance afresh. */
+  /** Makes every proxy, every look-up and all compiled code find their instances afresh. */
   forget(): void {
     this.shortcuts.clear();
     for (const handle of this.warmHandles) handle.cool();
     this.warmHandles.clear();
+    for (const factory of this.hotFactories) factory.cool();
+    this.hotFactories.clear();
   }
 
   requireOpen(): void {

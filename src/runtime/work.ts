@@ -59,7 +59,8 @@ export async function doAsync<T>(work: Work<T>): Promise<Outcome<T>> {
   const stack: Work[] = [work];
   let step = advance(stack, undefined, false);
   while (step instanceof Wait) {
-    let [input, failed]: [unknown, boolean] = [undefined, false];
+    let input: unknown;
+    let failed = false;
     try {
       input = await step.promise;
     } catch (error) {
