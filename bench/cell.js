@@ -4,15 +4,13 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { median } from './report.js';
 import { CONTENDERS, ROWS } from './rows.js';
+import { once, perOperation } from './timing.js';
 
-const [rowId, contenderId, folder, clock] = process.argv.slice(2);
+const [rowId, contenderId, folder] = process.argv.slice(2);
 const row = ROWS.find(({ id }) => id === rowId);
-const { module, variant, specifiers } = CONTENDERS[contenderId];
+const { module, variant } = CONTENDERS[contenderId];
 
-const cpuTime = ({ user, system } = process.cpuUsage()) => (user + system) / 1000;
-const now = clock === 'cpu' ? cpuTime : () => performance.now();
 const loadContender = () => import(`./contenders/${module}.js`);
 const loadFixture = (name = 'classes.mjs') => import(pathToFileURL(path.join(folder, name)).href);
 const readModel = () => JSON.parse(fs.readFileSync(path.join(folder, 'model.json'), 'utf8'));
@@ -36,32 +34,6 @@ async function loadBeans(contender) {
 
 const sumOf = ({ id, uses }) => uses.reduce((sum, used) => sum + sumOf(used), id);
 const objectsOf = (object) => [object, ...[object.d0, object.d1, object.d2].filter(Boolean).flatMap(objectsOf)];
-
-/** Nanoseconds for one operation: the median of many short batches, after a warm-up. `batch(n)` does n operations. */
-async function perOperation(batch, warmUp = 500) {
-  const sample = async (size) => {
-    const start = performance.now();
-    await batch(size);
-    return performance.now() - start;
-  };
-  let size = 200;
-  for (const end = cpuTime() + warmUp; cpuTime() < end;) if ((await sample(size)) < 0.5) size *= 2;
-  const samples = [];
-  for (const end = cpuTime() + 150; cpuTime() < end || samples.length < 5;) samples.push(await sample(size));
-  return { time: (median(samples) * 1e6) / size };
-}
-
-/** What a piece of work takes in milliseconds, what it leaves on the heap, and the process's peak, both in MB. */
-async function once(work) {
-  globalThis.gc();
-  const before = process.memoryUsage().heapUsed;
-  const start = now();
-  const result = await work();
-  const time = now() - start;
-  const peak = process.resourceUsage().maxRSS / 1024;
-  globalThis.gc();
-  return [{ time, heap: (process.memoryUsage().heapUsed - before) / 2 ** 20, peak }, result];
-}
 
 async function wire(lifetime) {
   const contender = await loadContender();
@@ -180,16 +152,6 @@ const WORK = {
     if (variant === 'cold') return cold;
     const [figures, { applied, changed }] = await once(() => container.reload());
     assert.deepEqual({ applied, changed, label: held.label }, { applied: true, changed: [name], label: 'fixed' });
-    return figures;
-  },
-
-  async import() {
-    const [figures, loaded] = await once(async () => {
-      let last;
-      for (const specifier of specifiers) last = await import(specifier);
-      return last;
-    });
-    assert.ok(Object.keys(loaded).length > 0);
     return figures;
   },
 };

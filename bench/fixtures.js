@@ -5,9 +5,6 @@ import path from 'node:path';
 /** With a single class, every call site in a container would see one shape, which no application gives it. */
 const CLASSES = 200;
 
-/** Deepkit's compiler would take too much of a run's time over more classes than this. */
-const MOST_FOR_DEEPKIT = 1000;
-
 /** The children of each object in a graph of ten. */
 const TREE = [[1, 2, 3], [4, 5], [6, 7], [8, 9], [], [], [], [], [], []];
 
@@ -115,8 +112,7 @@ async function filesOf(name, size) {
   return {
     'model.json': JSON.stringify(model),
     'classes.mjs': `${classes(false)}\n${isApplication ? '' : factoriesSource(model)}`,
-    ...(isApplication && wiringFiles(model)),
-    ...(model.length <= MOST_FOR_DEEPKIT && { 'deepkit.mjs': await withDeepkitTypes(classes(true)) }),
+    ...(isApplication ? wiringFiles(model) : { 'deepkit.mjs': await withDeepkitTypes(classes(true)) }),
   };
 }
 

@@ -1,12 +1,8 @@
 // Turns samples into Markdown tables. `samples[row][contender]` is a list with the figures of each round.
 import { BEST_PEER, CONTENDERS, ROWS, TARGETS } from './rows.js';
+import { median } from './timing.js';
 
 const FIGURES = { time: 'time', heap: 'heap kept', peak: 'peak memory' };
-
-export function median(values) {
-  const sorted = values.toSorted((a, b) => a - b);
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
-}
 
 const rowOf = (wanted) => ROWS.find(({ id }) => id === wanted);
 const number = (value) => value.toLocaleString('en-US', { maximumFractionDigits: value < 100 ? 1 : 0 });

@@ -47,7 +47,7 @@ export const ROWS = [
     ['request', 'chain', 'A request through 3 request-scoped beans', [...without('ndi'), 'resolver', 'hand']],
     ['call', 'flat', 'A call through an application-scoped proxy', ['topstitch', 'intercepted', 'hand']],
   ].map(([id, model, title, contenders]) => ({ id, work: id, model, unit: 'ns', title, contenders })),
-  ...sized('declare', 'application', [1000], (n) => `Declare and create ${n} singletons`, EVERYONE),
+  ...sized('declare', 'application', [1000], (n) => `Declare and create ${n} singletons`, without('deepkit')),
   ...sized('declare', 'application', [10_000], (n) => `Declare and create ${n} singletons`, without('deepkit', 'nest')),
   ...sized('file', 'application', [1000, 10_000], (n) => `Import, then start ${n} beans from a file`, [
     ...FORMATS,

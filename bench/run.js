@@ -61,7 +61,15 @@ function runCell(row, contender, folder, { cpu, profile }) {
   const profiling = profile
     ? ['--cpu-prof', `--cpu-prof-dir=${profile}`, `--cpu-prof-name=${row}-${contender}.cpuprofile`]
     : [];
-  const args = ['--expose-gc', ...profiling, at('cell.js'), row, contender, folder, cpu ? 'cpu' : 'wall'];
+  const args = [
+    '--expose-gc',
+    ...profiling,
+    at(row === 'import' ? 'import-cell.js' : 'cell.js'),
+    row,
+    contender,
+    folder,
+    cpu ? 'cpu' : 'wall',
+  ];
   const { status, stdout, stderr } = spawnSync(process.execPath, args, { encoding: 'utf8' });
   if (status !== 0) throw new Error(`${contender} failed in the row ${row}:\n${stderr}`);
   return JSON.parse(stdout);

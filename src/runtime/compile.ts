@@ -37,7 +37,8 @@ export function compile(root: BeanModel, generation: Generation): Compiled | und
   const referenceTo = (bean: BeanModel, point: Point | undefined, path: readonly BeanModel[]): string => {
     const factory = generation.factory(bean);
     if (isProxied(bean)) return constant(factory.handle().handOut(point));
-    if (bean.sharing === 'singleton' && factory.cell.instance !== undefined) return constant(factory.claim(factory.cell));
+    if (bean.sharing === 'singleton' && factory.cell.instance !== undefined)
+      return constant(factory.claim(factory.cell));
     if (bean.sharing !== 'dependent' || bean.tracked) throw new NotCompilable();
     return instantiate(bean, [...path, bean]);
   };

@@ -1,4 +1,5 @@
 import { isApplicationWide, isProxied, type BeanModel, type Point } from '../deployment/bean.js';
+import type { AnnotationType } from '../model/annotation.js';
 import { ContainerError } from '../problems/errors.js';
 import { compile, type Compiled } from './compile.js';
 import { mustWait, reference, shared } from './creation.js';
@@ -22,11 +23,19 @@ export class Factory {
   direct: Compiled | undefined = undefined;
   #compiled: Compiled | undefined = undefined;
   #creations = 0;
+  // Copies of what each request reads, which then need not fetch the bean's model, a large object, from memory.
+  /** Its scope, if a context holds its instances. */
+  readonly #context: AnnotationType | undefined;
+  readonly #key: string;
+  readonly #isTracked: boolean;
 
   constructor(bean: BeanModel, generation: Generation, cell: Cell) {
     this.bean = bean;
     this.generation = generation;
     this.cell = cell;
+    this.#context = bean.sharing === 'contextual' || bean.sharing === 'contextual-direct' ? bean.scope : undefined;
+    this.#key = bean.key;
+    this.#isTracked = bean.tracked;
   }
 
   handle(): Handle {
@@ -60,27 +69,39 @@ export class Factory {
 
   /** The cell of the instance that is current. For a Dependent bean, the one that proxies from before a reload share. */
   currentCell(): Cell {
-    const { sharing, scope } = this.bean;
-    const { runtime } = this.generation;
-    if (sharing === 'contextual' || sharing === 'contextual-direct')
-      return runtime.contexts.store(scope, this.generation, this.bean).cell(this.bean);
-    runtime.requireOpen();
-    return this.cell;
+    const scope = this.#context;
+    if (scope === undefined) {
+      this.generation.runtime.requireOpen();
+      return this.cell;
+    }
+    const { contexts } = this.generation.runtime;
+    const store = contexts.existingStore(scope, this.generation) ?? contexts.store(scope, this.generation, this.bean);
+    return store.cell(this.bean, this.#key);
   }
 
   /** The current instance, created if need be. */
   current(): unknown {
     const cell = this.currentCell();
     if (cell.instance !== undefined) return this.claim(cell);
+    const compiled = this.#compiled;
+    return compiled === undefined || cell.creating || cell === this.cell
+      ? this.#interpret(cell)
+      : this.#run(compiled, cell);
+  }
+
+  #interpret(cell: Cell): unknown {
     // An application-wide bean that is reached through a proxy while its hook is waiting is reached by that hook.
     if (cell.incomplete !== undefined && cell === this.cell) return cell.incomplete;
     if (this.bean.waits && !cell.creating) throw new ContainerError('ASYNC_REQUIRED', mustWait(this.bean));
-    const compiled = cell.creating || cell === this.cell ? undefined : this.#whenHot();
-    if (!compiled) return doNow(shared(this, cell));
+    if (cell !== this.cell) this.#whenHot();
+    return doNow(shared(this, cell));
+  }
+
+  #run(compiled: Compiled, cell: Cell): unknown {
     cell.creating = true;
     try {
-      const instance = compiled(cell);
-      this.fill(cell, instance, this.bean.tracked ? this.#lifetimeOf(instance, undefined) : undefined);
+      const instance = (cell.instance = compiled(cell));
+      if (this.#isTracked) cell.lifetime = this.#lifetimeOf(instance, undefined);
       return instance;
     } finally {
       cell.creating = false;
@@ -90,9 +111,8 @@ export class Factory {
 
   /** The current instance, if there is one. Nothing is created, not even a session. */
   existing(): unknown {
-    const { sharing, scope, key } = this.bean;
-    if (sharing !== 'contextual' && sharing !== 'contextual-direct') return this.cell.instance;
-    return this.generation.runtime.contexts.existingStore(scope, this.generation)?.find(key)?.instance;
+    if (this.#context === undefined) return this.cell.instance;
+    return this.generation.runtime.contexts.existingStore(this.#context, this.generation)?.find(this.#key)?.instance;
   }
 
   /** A cell's instance, which now belongs to no reload attempt but this generation's own. */

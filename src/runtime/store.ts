@@ -12,6 +12,13 @@ import { doAsync, throwAll } from './work.js';
 /** Up to this many cells are searched one by one, which beats a map for the few beans that most requests use. */
 const FEW = 12;
 
+/** One of a store's cells. A chain of these costs a request less than an array that has to grow. */
+interface Link {
+  readonly key: string;
+  readonly cell: Cell;
+  readonly earlier: Link | undefined;
+}
+
 /** The instances of one context: one request, session or conversation. */
 export class Store implements ContextStore {
   readonly scope: AnnotationType;
@@ -19,7 +26,8 @@ export class Store implements ContextStore {
   readonly subject: unknown;
   ended = false;
   readonly #runtime: Runtime;
-  readonly #cells: Cell[] = [];
+  #newest: Link | undefined = undefined;
+  #size = 0;
   #byKey: Map<string, Cell> | undefined = undefined;
   #ending: Promise<void> | undefined = undefined;
 
@@ -32,18 +40,29 @@ export class Store implements ContextStore {
 
   /** By key, so that an instance lives out its context whatever a reload does to its bean. */
   find(key: string): Cell | undefined {
-    if (this.#byKey) return this.#byKey.get(key);
-    for (const cell of this.#cells) if (cell.bean.key === key) return cell;
+    if (this.#byKey !== undefined) return this.#byKey.get(key);
+    for (let at = this.#newest; at !== undefined; at = at.earlier) if (at.key === key) return at.cell;
     return undefined;
   }
 
-  cell(bean: BeanModel): Cell {
-    let cell = this.find(bean.key);
-    if (cell) return cell;
-    this.#cells.push((cell = new Cell(bean)));
-    if (this.#byKey) this.#byKey.set(bean.key, cell);
-    else if (this.#cells.length > FEW) this.#byKey = new Map(this.#cells.map((each) => [each.bean.key, each]));
+  /** The cell of a bean, which is made if this is its first use here. */
+  cell(bean: BeanModel, key: string): Cell {
+    let cell = this.find(key);
+    if (cell !== undefined) return cell;
+    this.#newest = { key, cell: (cell = new Cell(bean)), earlier: this.#newest };
+    if (++this.#size > FEW) this.#index().set(key, cell);
     return cell;
+  }
+
+  #index(): Map<string, Cell> {
+    return (this.#byKey ??= new Map(this.#cells().map((cell) => [cell.bean.key, cell])));
+  }
+
+  /** In the order of their first use. */
+  #cells(): Cell[] {
+    const cells: Cell[] = [];
+    for (let at = this.#newest; at !== undefined; at = at.earlier) cells.push(at.cell);
+    return cells.reverse();
   }
 
   /** Tells observers that the context has started. */
@@ -56,7 +75,8 @@ export class Store implements ContextStore {
   /** Ends it at once if there is nothing to destroy and nobody to tell. Returns whether it did. */
   endQuietly(): boolean {
     if (this.#runtime.observesContexts || this.#ending) return false;
-    for (const cell of this.#cells) if (cell.lifetime !== undefined || cell.pending !== undefined) return false;
+    for (let at = this.#newest; at !== undefined; at = at.earlier)
+      if (at.cell.lifetime !== undefined || at.cell.pending !== undefined) return false;
     return (this.ended = true);
   }
 
@@ -69,11 +89,10 @@ export class Store implements ContextStore {
     const failures = runtime.observesContexts
       ? await announce(runtime.current, this.#event(), BeforeDestroyed(this.scope))
       : [];
-    await doAsync(destroyAll(() => this.#cells, runtime.current, failures));
+    await doAsync(destroyAll(() => this.#cells(), runtime.current, failures));
     this.ended = true;
     // Something may hold the context long after, such as a timer that was set in it. It need not hold the beans.
-    this.#cells.length = 0;
-    this.#byKey = undefined;
+    this.#newest = this.#byKey = undefined;
     if (runtime.observesContexts)
       failures.push(...(await announce(runtime.current, this.#event(), Destroyed(this.scope))));
     throwAll(failures, `ending a ${this.scope.name} context`);
