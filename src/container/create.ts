@@ -3,7 +3,7 @@ import { modulesBeingEvaluated, refuseReentry, STARTS_CONTAINER } from '../disco
 import { Problems } from '../problems/collector.js';
 import { ContainerError, DeploymentError, messageOf } from '../problems/errors.js';
 import type { Problem } from '../problems/problem.js';
-import { snapshotOf } from '../reload/watcher.js';
+import { bearingOf, modulesBeside } from '../reload/watcher.js';
 import type { Container } from './container.js';
 import { toSettings, type ContainerOptions, type Settings } from './options.js';
 import { closeSources, Supervisor } from './supervisor.js';
@@ -16,20 +16,21 @@ export async function createContainer(options: ContainerOptions = {}): Promise<C
   const callers = modulesBeingEvaluated();
   if (refuseReentry(callers))
     throw new ContainerError('MODULE_FAILED', `A scanned module cannot be imported: ${STARTS_CONTAINER}`);
-  return (await supervise(toSettings(options, callers))).container;
+  const supervisor = await supervise(toSettings(options, callers));
+  supervisor.tellSkipped();
+  return supervisor.container;
 }
 
 /** Starts a container, and gives what runs it. */
 export async function supervise(settings: Settings): Promise<Supervisor> {
-  const planner = new Planner();
-  const read = snapshotOf(settings.watch ? settings.hotfixPlaces : []);
+  const read = bearingOf(settings.watch ? settings.hotfixPlaces : []);
+  let isChanged = false;
+  let onChange = (): unknown => (isChanged = true);
   let supervisor: Supervisor;
   try {
-    supervisor = await start(planner, settings, settings, []).catch((error: unknown) => {
-      if (settings.hotfixOnError !== 'skip' || !settings.hotfix.length || !(error instanceof DeploymentError))
-        throw error;
-      return start(planner, { ...settings, hotfix: [] }, settings, asSkipped(error.problems));
-    });
+    // Before the first read, so that no change falls between the two.
+    for (const source of settings.watch ? settings.sources : []) await source.watch?.(() => void onChange());
+    supervisor = await startOrSkip(settings);
   } catch (error) {
     await closeSources(settings);
     throw error;
@@ -40,19 +41,37 @@ export async function supervise(settings: Settings): Promise<Supervisor> {
     await supervisor.shutdown().catch(supervisor.runtime.onError);
     throw error;
   }
+  onChange = () => supervisor.reloadAndTell();
+  if (isChanged) onChange();
   return supervisor;
+}
+
+async function startOrSkip(settings: Settings): Promise<Supervisor> {
+  const planner = new Planner();
+  // Those of a failed start stay in it, so that mending one of them is seen.
+  const files = new Set<string>();
+  try {
+    return await start(planner, settings, settings, files, []);
+  } catch (error) {
+    if (settings.hotfixOnError !== 'skip' || !settings.hotfix.length || !(error instanceof DeploymentError))
+      throw error;
+    for (const file of modulesBeside(settings.hotfixPlaces)) files.add(file);
+    return start(planner, { ...settings, hotfix: [] }, settings, files, asSkipped(error.problems));
+  }
 }
 
 async function start(
   planner: Planner,
   planned: PlanSettings,
   settings: Settings,
+  seen: Set<string>,
   skipped: readonly Problem[],
 ): Promise<Supervisor> {
   const problems = new Problems();
   const { plan, files } = await planner.plan(planned, problems);
+  for (const file of files) seen.add(file);
   if (!plan) throw problems.toError();
-  const supervisor = new Supervisor({ plan, planner, files, skipped }, settings);
+  const supervisor = new Supervisor({ plan, planner, files: [...seen], skipped }, settings);
   const failures = await supervisor.runtime.start();
   if (!failures.length) return supervisor;
 

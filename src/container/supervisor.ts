@@ -1,10 +1,10 @@
 import type { Plan, Planner } from '../deployment/plan.js';
 import type { ReloadResult } from '../model/events.js';
 import { messageOf } from '../problems/errors.js';
-import { printable } from '../problems/print.js';
+import { formatProblems, printable } from '../problems/print.js';
 import type { Problem } from '../problems/problem.js';
 import { describeReload, Reloader } from '../reload/reloader.js';
-import { Watcher, type Snapshot } from '../reload/watcher.js';
+import { Watcher, type Bearing } from '../reload/watcher.js';
 import { Runtime } from '../runtime/runtime.js';
 import { throwAll } from '../runtime/work.js';
 import type { BeanManager } from './bean-manager.js';
@@ -66,8 +66,11 @@ export class Supervisor implements Lifecycle {
   }
 
   async reload(): Promise<ReloadResult> {
-    const result = await this.#reloader.reload();
-    if (result.applied) this.#skipped = [];
+    return this.#noted(await this.#reloader.reload());
+  }
+
+  #noted<T extends ReloadResult | undefined>(result: T): T {
+    if (result?.applied) this.#skipped = [];
     return result;
   }
 
@@ -79,16 +82,25 @@ export class Supervisor implements Lifecycle {
       this.#settings;
     const reload = async (): Promise<void> => {
       this.#isQueued = false;
-      const result = this.#shutdown ? undefined : await this.reload();
-      if (result && result.problems[0]?.code !== 'SHUT_DOWN')
+      const result = this.#shutdown ? undefined : this.#noted(await this.#reloader.reloadIfStill());
+      if (result && (result.applied || !this.#shutdown))
         void Promise.resolve(onReload(result)).catch(this.runtime.onError);
     };
     return (this.#watching = this.#watching.then(reload).catch(this.runtime.onError));
   }
 
+  /** Says that the start went without its hot-fixes, if it did: to `onError`, or else in the log. */
+  tellSkipped(): void {
+    if (!this.#skipped.length) return;
+    const { onError } = this.#settings;
+    const text = formatProblems(this.#skipped);
+    if (onError) onError(new Error(text));
+    else process.stderr.write(`${text}\n`);
+  }
+
   /** `read` is how the hot-fix places stood before the first plan read them. */
-  async watch(read: Snapshot): Promise<void> {
-    const { hotfixPlaces: places, watchDelay, sources } = this.#settings;
+  async watch(read: Bearing): Promise<void> {
+    const { hotfixPlaces: places, watchDelay } = this.#settings;
     this.#watcher = new Watcher(
       { places, files: () => this.#reloader.files },
       read,
@@ -97,8 +109,7 @@ export class Supervisor implements Lifecycle {
       this.runtime.onError,
     );
     this.#reloader.listener = this.#watcher;
-    await this.#watcher.after();
-    for (const source of sources) await source.watch?.(() => void this.reloadAndTell());
+    await this.#watcher.after(false);
   }
 
   shutdown(): Promise<void> {
@@ -109,8 +120,10 @@ export class Supervisor implements Lifecycle {
     // Before anything else, so that a hook which calls `shutdown` finds this one under way.
     await Promise.resolve();
     await this.#watcher?.close();
+    // A source that closes may fail the read in hand, which is then nobody's news.
+    const stopped = this.#reloader.stop();
     const failures = await closeSources(this.#settings);
-    await this.#reloader.stop();
+    await stopped;
     failures.push(...(await this.runtime.announceShutdown()), ...(await this.runtime.close(true)));
     for (const extension of this.#settings.extensions) {
       try {

@@ -11,7 +11,7 @@ export interface OverlaySource {
   readonly name: string;
   /** All its documents, as of one moment. A rejection stops the start, or refuses the reload. */
   read(): Promise<readonly OverlayDocument[]>;
-  /** Called once, with `watch: true`. The source calls `changed` whenever a read might give something new. */
+  /** Called once, before the first read, with `watch: true`. The source calls `changed` whenever a read might give something new. */
   watch?(changed: () => void): void | Promise<void>;
   /** Called when the container shuts down, or fails to start. */
   close?(): void | Promise<void>;

@@ -3,33 +3,25 @@ import { isApplicationWide, type BeanModel } from '../deployment/bean.js';
 import type { Plan } from '../deployment/plan.js';
 import { fault } from '../problems/errors.js';
 import { listOf } from '../problems/print.js';
-import { readField, shared, supply, writeField } from '../runtime/creation.js';
 import { destroyAll } from '../runtime/destruction.js';
 import { Generation, startsAtOnce } from '../runtime/generation.js';
-import { unwrap } from '../runtime/invocation.js';
 import type { Cell } from '../runtime/lifetime.js';
-import { creationFailure } from '../runtime/making.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { doAsync } from '../runtime/work.js';
 import { comparePlans, type Comparison } from './compare.js';
-
-/** A `Live` field's new value, made and not yet set. */
-interface LiveChange {
-  readonly bean: BeanModel;
-  readonly cell: Cell;
-  readonly field: BeanModel['live'][number];
-  readonly value: unknown;
-}
+import { within } from './deadline.js';
+import { LiveFields } from './live-fields.js';
 
 const isAlive = (cell: Cell | undefined): boolean =>
   cell !== undefined && (cell.instance !== undefined || cell.creating);
 
+/** Moves a runtime to a new plan, or leaves it as it is. */
 export class Attempt {
   readonly comparison: Comparison;
   readonly #runtime: Runtime;
   readonly #old: Generation;
   readonly #next: Generation;
-  readonly #liveChanges = new Map<BeanModel, LiveChange[]>();
+  readonly #live: LiveFields;
   #staging: Promise<unknown> = Promise.resolve();
   #abandoned = false;
 
@@ -40,9 +32,12 @@ export class Attempt {
       old.plan,
       plan,
       (from, to) => (old.handles.get(from.key)?.destination(plan) ?? from).key === to.key,
+      // Were it created for this attempt in a cell that the old plan shares, a refused value could stay in it.
+      ({ key, sharing }) => sharing === 'application' && old.cells.get(key)?.instance === undefined,
     );
     const { stale } = this.comparison;
     this.#next = new Generation(plan, runtime, ({ key }) => (stale.has(key) ? undefined : old.cells.get(key)));
+    this.#live = new LiveFields(this.comparison.live, this.#next);
     for (const [key, handle] of old.handles)
       if (!stale.has(key) && handle.destination(plan)?.key === key) this.#next.handles.set(key, handle);
   }
@@ -52,23 +47,27 @@ export class Attempt {
    * `AggregateError` of faults with nothing changed.
    */
   async run(timeout: number): Promise<Cell[]> {
-    let timer: NodeJS.Timeout | undefined;
-    const expiry = new Promise<never>(
-      (_, reject) => (timer = setTimeout(() => reject(this.#timedOut(timeout)), Math.min(timeout, 2 ** 31 - 1))),
-    );
+    const expire = (): never => {
+      this.#abandoned = true;
+      throw this.#timedOut(timeout);
+    };
     try {
-      // The old beans go on serving meanwhile, and may bring more instances to life. The last check and the swap are one step.
-      do await Promise.race([(this.#staging = this.#prepare()), expiry]);
-      while (this.#unprepared().length || this.#unsetLiveBeans().length);
-      this.#requireNoSingleton();
-      this.#setLiveFields();
-      return this.#swap();
+      return await within(timeout, (this.#staging = this.#prepareAndSwap()), expire);
     } catch (error) {
-      await this.#abandon();
+      await within(timeout, this.#abandon(), () => undefined);
       throw error instanceof AggregateError ? error : new AggregateError([error]);
-    } finally {
-      clearTimeout(timer);
     }
+  }
+
+  async #prepareAndSwap(): Promise<Cell[]> {
+    // The old beans go on serving meanwhile, and may bring more instances to life. The last check and the swap are one step.
+    do {
+      await this.#prepare();
+      if (this.#abandoned) return [];
+    } while (this.#unprepared().length || this.#live.unprepared().length);
+    this.#requireNoSingleton();
+    this.#live.set();
+    return this.#swap();
   }
 
   #timedOut(timeout: number): unknown {
@@ -106,59 +105,18 @@ export class Attempt {
     return [...wanted].filter(({ key }) => !isAlive(cells.get(key)));
   }
 
-  #unsetLiveBeans(): BeanModel[] {
-    return [...this.comparison.live.keys()].filter(
-      (bean) => this.#next.cells.get(bean.key)!.instance !== undefined && !this.#liveChanges.has(bean),
-    );
-  }
-
   async #prepare(): Promise<void> {
     this.#requireNoSingleton();
     const wanted = new Set(this.#unprepared());
-    const failures = wanted.size ? await this.#next.start((bean) => wanted.has(bean) && !this.#abandoned) : [];
-    if (failures.length) throw new AggregateError(failures);
-    for (const bean of this.#unsetLiveBeans()) {
-      const factory = this.#next.factory(bean);
-      const { cell } = factory;
-      await doAsync(shared(factory, cell));
-      const changes: LiveChange[] = [];
-      for (const field of bean.live.filter(({ name }) => this.comparison.live.get(bean)!.includes(name))) {
-        const recipe = bean.assignments.find(({ name }) => name === field.name)?.recipe;
-        const own = cell.ownValues?.get(field.name);
-        try {
-          const { value } = recipe
-            ? await doAsync(supply(recipe, { generation: this.#next, lifetime: cell.lifetime, bean }, own))
-            : { value: own };
-          changes.push({ bean, cell, field, value });
-        } catch (error) {
-          throw creationFailure(error, bean, `setting ${field.name}`, () => [], this.#next);
-        }
-      }
-      this.#liveChanges.set(bean, changes);
+    if (wanted.size) {
+      // Live fields wait for the swap, except those that a new instance may be made from.
+      const read = this.#live.unprepared().filter((bean) => this.comparison.read.has(bean));
+      if (read.length) await this.#live.prepare(read);
+      if (read.length && !this.#abandoned) this.#live.set();
+      const failures = await this.#next.start((bean) => wanted.has(bean) && !this.#abandoned);
+      if (failures.length) throw new AggregateError(failures);
     }
-  }
-
-  /** A setter may refuse its value. Those that were set before it are then put back. */
-  #setLiveFields(): void {
-    const undo: (() => void)[] = [];
-    for (const { bean, cell, field, value } of [...this.#liveChanges.values()].flat()) {
-      const target = unwrap(cell.instance);
-      if (target === undefined) continue;
-      try {
-        const before = readField(target, field);
-        writeField(target, field, value);
-        undo.unshift(() => writeField(target, field, before));
-      } catch (error) {
-        for (const step of undo) {
-          try {
-            step();
-          } catch (failure) {
-            this.#runtime.onError(failure);
-          }
-        }
-        throw creationFailure(error, bean, `setting ${field.name}`, () => [], this.#next);
-      }
-    }
+    if (!this.#abandoned) await this.#live.prepare(this.#live.unprepared());
   }
 
   #swap(): Cell[] {
@@ -176,13 +134,15 @@ export class Attempt {
     }
     next.vantage.decide();
     this.#runtime.install(next);
-    return [...this.comparison.stale.keys()].flatMap((key) => old.cells.get(key) ?? []).filter(isAlive);
+    // The empty ones too: a creation that began before the swap may yet fill one.
+    return [...this.comparison.stale.keys()].flatMap((key) => old.cells.get(key) ?? []);
   }
 
   /** Destroys what was created for this attempt: at once what is whole, and what hangs if it ever ends. */
   async #abandon(): Promise<void> {
     const [runtime, next] = [this.#runtime, this.#next];
     this.#abandoned = true;
+    this.#live.restore();
     const destroy = async (): Promise<void> => {
       const isOurs = (cell: Cell): boolean =>
         cell.attempt === next.vantage || this.#old.cells.get(cell.bean.key) !== cell;

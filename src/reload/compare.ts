@@ -14,6 +14,8 @@ export interface Comparison {
   readonly stale: ReadonlyMap<string, BeanModel>;
   /** For the beans that keep their instances, the `Live` fields to set. */
   readonly live: ReadonlyMap<BeanModel, readonly string[]>;
+  /** Those of them that another bean is made by, or reads in an expression. */
+  readonly read: ReadonlySet<BeanModel>;
 }
 
 /** Whether the proxy that stood for one bean will stand for another, so that its holders need not change. */
@@ -143,7 +145,13 @@ function isRewired(before: BeanModel, after: BeanModel, follows: Follows): boole
   return isRenamed || from.length !== to.length || from.some((bean, i) => differs(bean, to[i]));
 }
 
-export function comparePlans(before: Plan, after: Plan, follows: Follows): Comparison {
+/** `isUnborn` tells the beans that have no instance for a `Live` field to be set on. */
+export function comparePlans(
+  before: Plan,
+  after: Plan,
+  follows: Follows,
+  isUnborn: (bean: BeanModel) => boolean = () => false,
+): Comparison {
   const changed = new Set<string>();
   const stale = new Map<string, BeanModel>();
   const live = new Map<BeanModel, string[]>();
@@ -163,21 +171,27 @@ export function comparePlans(before: Plan, after: Plan, follows: Follows): Compa
     }
     if (isRewired(old, bean, follows)) stale.set(bean.key, bean);
     const fields = bean.live.length ? changedLiveFields(old, bean) : [];
-    if (fields.length) note(live.set(bean, fields) && bean);
+    if (!fields.length) continue;
+    note(bean);
+    if (isUnborn(bean)) stale.set(bean.key, bean);
+    else live.set(bean, fields);
   }
 
   // A change reaches whatever holds the bean without a proxy, was made by it, or read it in an expression.
   const needers = new Map<string, BeanModel[]>();
   for (const bean of stale.size || live.size ? after.beans : [])
     for (const need of bean.needs) append(needers, need.key, bean);
+  const read = new Set<BeanModel>();
   for (const bean of live.keys()) {
     const hasRead = ({ owner, mentions }: BeanModel): boolean =>
       owner === bean || mentions.some((mention) => mention.bean === bean && mention.reads);
-    for (const needer of needers.get(bean.key) ?? [])
-      if (hasRead(needer) && !stale.has(needer.key)) stale.set(needer.key, bean);
+    for (const reader of needers.get(bean.key)?.filter(hasRead) ?? []) {
+      read.add(bean);
+      if (!stale.has(reader.key)) stale.set(reader.key, bean);
+    }
   }
   for (const [key, cause] of stale)
     for (const needer of needers.get(key) ?? []) if (!stale.has(needer.key)) stale.set(needer.key, cause);
   for (const bean of live.keys()) if (stale.has(bean.key)) live.delete(bean);
-  return { changed: [...changed], stale, live };
+  return { changed: [...changed], stale, live, read };
 }

@@ -1,4 +1,4 @@
-import type { Planner, PlanSettings } from '../deployment/plan.js';
+import type { Planner, Planning, PlanSettings } from '../deployment/plan.js';
 import { ReloadApplied, ReloadRefused, type ReloadResult } from '../model/events.js';
 import { Problems } from '../problems/collector.js';
 import { formatProblems, listOf, printable } from '../problems/print.js';
@@ -6,22 +6,28 @@ import type { Problem } from '../problems/problem.js';
 import { announce } from '../runtime/events.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { Attempt } from './attempt.js';
+import { within } from './deadline.js';
 import { digestOf } from './digest.js';
 import { Retirement } from './retirement.js';
+import { modulesBeside, type Watcher } from './watcher.js';
 
 /** The options that reloading reads. */
 export interface ReloadSettings extends PlanSettings {
+  readonly hotfixPlaces: readonly string[];
   readonly hotfixOnError: 'fail' | 'skip';
   readonly reloadTimeout: number;
   readonly drainTimeout: number;
 }
+
+/** However short the `reloadTimeout`, reading gets this long: the first YAML file has its parser to load. */
+const SHORTEST_READ = 2000;
 
 /** Reloads one runtime, one reload at a time. */
 export class Reloader {
   /** The files that the plan in force and the last attempt read, or looked for. */
   files: readonly string[];
   /** Hears of each reload's start and end, for a watcher to keep its bearings. */
-  listener: { before(): void; after(): Promise<void> } | undefined;
+  listener: Pick<Watcher, 'before' | 'after'> | undefined;
   readonly #runtime: Runtime;
   readonly #planner: Planner;
   readonly #settings: ReloadSettings;
@@ -43,18 +49,27 @@ export class Reloader {
   }
 
   reload(): Promise<ReloadResult> {
+    return this.#inTurn(false) as Promise<ReloadResult>;
+  }
+
+  /** As `reload`, but does nothing while files are being written: the watcher calls again once they keep still. */
+  reloadIfStill(): Promise<ReloadResult | undefined> {
+    return this.#inTurn(true);
+  }
+
+  #inTurn(patient: boolean): Promise<ReloadResult | undefined> {
     return this.#runtime.contexts.outside(async () => {
-      const turn = this.#queue.then(() => this.#reload());
+      const turn = this.#queue.then(() => this.#reload(patient));
       this.#queue = turn.catch(() => undefined);
       const result = await turn;
+      if (!result || this.#stopped) return result;
       // Outside the queue, so that an observer may itself reload.
       const event = result.applied
         ? new ReloadApplied(result.changed, this.digest)
         : new ReloadRefused(result.problems);
-      if (!this.#stopped)
-        void this.#runtime.inBackground(
-          announce(this.#runtime.current, event).then((failures) => failures.forEach(this.#runtime.onError)),
-        );
+      void this.#runtime.inBackground(
+        announce(this.#runtime.current, event).then((failures) => failures.forEach(this.#runtime.onError)),
+      );
       return result;
     });
   }
@@ -66,7 +81,7 @@ export class Reloader {
     this.#retirement.flush();
   }
 
-  async #reload(): Promise<ReloadResult> {
+  async #reload(patient: boolean): Promise<ReloadResult | undefined> {
     if (this.#stopped)
       return {
         applied: false,
@@ -75,10 +90,10 @@ export class Reloader {
       };
     const problems = new Problems();
     problems.secrets.inheritNames(this.#runtime.current.plan.secrets);
-    this.listener?.before();
-    const { plan, files } = await this.#planner.plan(this.#settings, problems);
-    this.files = plan ? files : [...new Set([...this.files, ...files])];
-    await this.listener?.after();
+    if (this.listener?.before(patient) === false) return undefined;
+    const { plan, files } = await this.#plan(problems);
+    this.files = plan ? files : [...new Set([...this.files, ...files, ...modulesBeside(this.#settings.hotfixPlaces)])];
+    if ((await this.listener?.after(patient)) === false) return undefined;
     if (!plan) return this.#refusal(problems);
 
     const attempt = new Attempt(this.#runtime, plan);
@@ -91,6 +106,18 @@ export class Reloader {
       return this.#refusal(problems);
     }
     return { applied: true, changed: attempt.comparison.changed, problems: plan.warnings };
+  }
+
+  /** A source or a module that never answers must not hold up every later reload, and the shutdown. */
+  #plan(problems: Problems): Promise<Planning> {
+    const timeout = Math.max(this.#settings.reloadTimeout, SHORTEST_READ);
+    return within(timeout, this.#planner.plan(this.#settings, problems), () => {
+      problems.error(
+        'SOURCE_FAILED',
+        `Reading the overlays and importing their modules did not end within ${timeout} ms. A source does not answer, or a module's top-level await hangs. If it is only slow, raise the reloadTimeout.`,
+      );
+      return { plan: undefined, files: [], knownProfiles: [] };
+    });
   }
 
   #refusal(collected: Problems): ReloadResult {

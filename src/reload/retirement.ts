@@ -3,6 +3,7 @@ import type { Cell } from '../runtime/lifetime.js';
 import { Epoch } from '../runtime/request.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { doAsync } from '../runtime/work.js';
+import { LONGEST_DELAY } from './deadline.js';
 
 /** Destroys the instances that reloads have replaced, once the requests that may be using them have ended. */
 export class Retirement {
@@ -15,7 +16,7 @@ export class Retirement {
 
   constructor(runtime: Runtime, timeout: number) {
     this.#runtime = runtime;
-    this.#timeout = Math.min(timeout, 2 ** 31 - 1);
+    this.#timeout = Math.min(timeout, LONGEST_DELAY);
   }
 
   /** Call it right at the swap. */

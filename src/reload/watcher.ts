@@ -4,6 +4,7 @@ import type { FSWatcher } from 'chokidar';
 import path from 'node:path';
 import { isHotfixFile } from '../overlay/layers.js';
 import { namesIn, realPath, statOf } from '../overlay/paths.js';
+import { formatOf } from '../overlay/read.js';
 
 /** What is watched. */
 export interface WatchTargets {
@@ -14,29 +15,55 @@ export interface WatchTargets {
 }
 
 /** Each path's size, times and identity. */
-export type Snapshot = ReadonlyMap<string, string>;
+type Snapshot = ReadonlyMap<string, string>;
+
+/** How the files stood, and when, just before they were read. */
+export interface Bearing {
+  readonly stamps: Snapshot;
+  readonly time: number;
+}
+
+const ANY_MODULE = '*.js';
+
+/** Paths that stand for all modules in or beside the hot-fix places. A fix that has failed may be waiting for one. */
+export function modulesBeside(places: readonly string[]): string[] {
+  return places.map((place) => path.join(formatOf(place) ? path.dirname(place) : place, ANY_MODULE));
+}
+
+function stampOfAll(folder: string, counts: (name: string) => boolean): string {
+  const files = namesIn(folder)
+    .filter(counts)
+    .map((name) => path.join(folder, name));
+  return files.map((file) => `${file}:${statOf(file)?.isFile() && stampOf(file)}`).join();
+}
 
 function stampOf(file: string): string {
+  if (path.basename(file) === ANY_MODULE)
+    return stampOfAll(path.dirname(file), (name) => /^[^.#~*].*\.[cm]?[jt]s$/.test(name));
   const stats = statOf(file);
-  if (stats?.isDirectory())
-    return namesIn(file)
-      .filter(isHotfixFile)
-      .map((name) => `${name}:${statOf(path.join(file, name))?.isFile() && stampOf(path.join(file, name))}`)
-      .join();
+  if (stats?.isDirectory()) return stampOfAll(file, isHotfixFile);
   return stats ? `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}` : '';
 }
 
-export function snapshotOf(paths: readonly string[]): Snapshot {
-  return new Map(paths.map((file) => [file, stampOf(file)]));
+/** Notes how some paths stand now. */
+export function bearingOf(paths: readonly string[]): Bearing {
+  return { time: Date.now(), stamps: new Map(paths.map((file) => [file, stampOf(file)])) };
 }
 
+function agree(now: Snapshot, earlier: Snapshot): boolean {
+  return [...now].every(([file, stamp]) => (earlier.get(file) ?? stamp) === stamp);
+}
+
+/** Watches the files of a container, and tells when they have changed and then kept still. */
 export class Watcher {
   readonly #targets: WatchTargets;
   readonly #quiet: number;
   readonly #onChange: () => Promise<unknown>;
   readonly #onError: (error: unknown) => void;
   /** The files as they were just before they were last read. */
-  #read: Snapshot;
+  #read: Bearing;
+  /** Whether a reload was put off, and is due as soon as the files keep still, whatever they then hold. */
+  #owed = false;
   #watchers = new Map<string, FSWatcher>();
   #timer: NodeJS.Timeout | undefined;
   #aiming: Promise<unknown> = Promise.resolve();
@@ -45,7 +72,7 @@ export class Watcher {
   /** A change counts once the files have kept still for `quiet` milliseconds. */
   constructor(
     targets: WatchTargets,
-    read: Snapshot,
+    read: Bearing,
     quiet: number,
     onChange: () => Promise<unknown>,
     onError: (error: unknown) => void,
@@ -57,15 +84,30 @@ export class Watcher {
     this.#onError = onError;
   }
 
-  before(): void {
-    this.#read = this.#snapshot();
+  /** Call it before a read. A `patient` one must not go ahead on false: files are being written, and its turn will come. */
+  before(patient: boolean): boolean {
+    const now = this.#bearing();
+    if (patient && !agree(now.stamps, this.#read.stamps)) return this.#putOff();
+    this.#read = now;
+    return true;
   }
 
-  /** Takes in the files that the last read brought to light, and watches wherever they are. */
-  async after(): Promise<void> {
-    this.#read = new Map([...this.#snapshot()].map(([file, stamp]) => [file, this.#read.get(file) ?? stamp]));
+  /**
+   * Takes in the files that a read brought to light, and watches wherever they are. Resolves to false if the read was
+   * `patient` and may have caught a file half written.
+   */
+  async after(patient: boolean): Promise<boolean> {
+    const { stamps, time } = this.#read;
+    const now = this.#bearing().stamps;
+    // Nobody saw a file that is new to us keep still, so its age has to tell.
+    const since = patient ? time - this.#quiet : time;
+    const known = (file: string, stamp: string): string =>
+      stamps.get(file) ?? (Math.floor(statOf(file)?.ctimeMs ?? 0) > since ? 'young' : stamp);
+    this.#read = { time, stamps: new Map([...now].map(([file, stamp]) => [file, known(file, stamp)])) };
+    const isSound = !patient || agree(now, this.#read.stamps);
     await this.#aim();
     this.#prompt();
+    return isSound || this.#putOff();
   }
 
   async close(): Promise<void> {
@@ -74,8 +116,14 @@ export class Watcher {
     await this.#aim();
   }
 
-  #snapshot(): Snapshot {
-    return snapshotOf([...this.#targets.places, ...this.#targets.files()]);
+  #putOff(): false {
+    this.#owed = true;
+    this.#prompt();
+    return false;
+  }
+
+  #bearing(): Bearing {
+    return bearingOf([...this.#targets.places, ...this.#targets.files()]);
   }
 
   #prompt(last?: Snapshot): void {
@@ -86,11 +134,11 @@ export class Watcher {
   async #look(last: Snapshot | undefined): Promise<void> {
     await this.#aim();
     this.#timer = undefined;
-    const now = this.#snapshot();
-    const isAs = (other: Snapshot): boolean => [...now].every(([file, stamp]) => (other.get(file) ?? stamp) === stamp);
-    if (this.#closed || isAs(this.#read)) return;
-    if (!last || !isAs(last)) return this.#prompt(now);
+    const now = this.#bearing();
+    if (this.#closed || (!this.#owed && agree(now.stamps, this.#read.stamps))) return;
+    if (!last || !agree(now.stamps, last)) return this.#prompt(now.stamps);
     this.#read = now;
+    this.#owed = false;
     await this.#onChange();
   }
 

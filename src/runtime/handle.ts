@@ -23,8 +23,10 @@ export class Handle implements CachingSubject {
   #class: Class | undefined;
   readonly #isFacade: boolean;
   readonly #vantage: Vantage;
-  /** What it was handed out for. Undefined once it was handed out for this very bean, as by name or in a list. */
-  #queries: Query[] | undefined = [];
+  /** What it was handed out for. */
+  readonly #queries: Query[] = [];
+  /** Whether it was handed out for this very bean, as by name or in a list. */
+  #pinned = false;
 
   constructor(bean: BeanModel, vantage: Vantage) {
     this.#key = bean.key;
@@ -45,17 +47,24 @@ export class Handle implements CachingSubject {
   handOut(query: Query | undefined): object {
     const isKnown = ({ type, qualifiers }: Query): boolean =>
       type === query!.type && qualifiers.length === query!.qualifiers.length && hasAll(qualifiers, query!.qualifiers);
-    if (!query) this.#queries = undefined;
-    else if (this.#queries && !this.#queries.some(isKnown))
+    if (!query) this.#pinned = true;
+    else if (!this.#queries.some(isKnown))
       this.#queries.push({ type: query.type, qualifiers: query.qualifiers, exact: query.exact });
     return this.proxy;
   }
 
-  /** The bean that it stands for in a plan: the one that all its queries now lead to, or else its own. */
+  /**
+   * The bean that it stands for in a plan: the one that all its queries now lead to, or else its own. If its own is
+   * gone, the queries that still lead somewhere decide.
+   */
   destination({ resolver, byKey }: Plan): BeanModel | undefined {
-    const [first, ...rest] = (this.#queries ?? []).map((query) => resolver.resolve(query));
+    const own = byKey.get(this.#key);
+    if (own && this.#pinned) return own;
+    const [first, ...rest] = this.#queries
+      .map((query) => resolver.resolve(query))
+      .filter((beans) => own || beans.length);
     const agreed = first?.length === 1 && rest.every((beans) => beans.length === 1 && beans[0] === first[0]);
-    return agreed ? first[0] : byKey.get(this.#key);
+    return agreed ? first[0] : own;
   }
 
   factory(): Factory {

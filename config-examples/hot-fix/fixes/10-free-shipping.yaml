@@ -1,0 +1,3 @@
+beans:
+  - modify: Shipping
+    fields: { freeFrom: 5000 }

@@ -1,0 +1,3 @@
+beans:
+  - replace: Coupons
+    with: ./20-coupons.js#MendedCoupons

@@ -1,0 +1,84 @@
+import type { BeanModel } from '../deployment/bean.js';
+import { readField, shared, supply, writeField } from '../runtime/creation.js';
+import type { Generation } from '../runtime/generation.js';
+import { unwrap } from '../runtime/invocation.js';
+import type { Cell } from '../runtime/lifetime.js';
+import { creationFailure } from '../runtime/making.js';
+import { doAsync } from '../runtime/work.js';
+
+/** A `Live` field's new value, made and not yet set. */
+interface LiveChange {
+  readonly bean: BeanModel;
+  readonly cell: Cell;
+  readonly field: BeanModel['live'][number];
+  readonly value: unknown;
+}
+
+/** The `Live` fields that one reload attempt sets on instances that it keeps. */
+export class LiveFields {
+  readonly #fields: ReadonlyMap<BeanModel, readonly string[]>;
+  readonly #next: Generation;
+  readonly #prepared = new Set<BeanModel>();
+  readonly #changes: LiveChange[] = [];
+  readonly #undo: (() => void)[] = [];
+
+  constructor(fields: ReadonlyMap<BeanModel, readonly string[]>, next: Generation) {
+    this.#fields = fields;
+    this.#next = next;
+  }
+
+  /** The beans that have an instance, and whose new values are still to be made. */
+  unprepared(): BeanModel[] {
+    return [...this.#fields.keys()].filter(
+      (bean) => this.#next.cells.get(bean.key)!.instance !== undefined && !this.#prepared.has(bean),
+    );
+  }
+
+  /** Makes the new values of some beans. */
+  async prepare(beans: readonly BeanModel[]): Promise<void> {
+    for (const bean of beans) {
+      const factory = this.#next.factory(bean);
+      const { cell } = factory;
+      await doAsync(shared(factory, cell));
+      for (const field of bean.live.filter(({ name }) => this.#fields.get(bean)!.includes(name))) {
+        const recipe = bean.assignments.find(({ name }) => name === field.name)?.recipe;
+        const own = cell.ownValues?.get(field.name);
+        try {
+          const { value } = recipe
+            ? await doAsync(supply(recipe, { generation: this.#next, lifetime: cell.lifetime, bean }, own))
+            : { value: own };
+          this.#changes.push({ bean, cell, field, value });
+        } catch (error) {
+          throw creationFailure(error, bean, `setting ${field.name}`, () => [], this.#next);
+        }
+      }
+      this.#prepared.add(bean);
+    }
+  }
+
+  /** Sets the values that have been made. Throws if a setter refuses one. */
+  set(): void {
+    for (const { bean, cell, field, value } of this.#changes.splice(0)) {
+      const target = unwrap(cell.instance);
+      if (target === undefined) continue;
+      try {
+        const before = readField(target, field);
+        writeField(target, field, value);
+        this.#undo.unshift(() => writeField(target, field, before));
+      } catch (error) {
+        throw creationFailure(error, bean, `setting ${field.name}`, () => [], this.#next);
+      }
+    }
+  }
+
+  /** Puts back whatever has been set. */
+  restore(): void {
+    for (const step of this.#undo.splice(0)) {
+      try {
+        step();
+      } catch (failure) {
+        this.#next.runtime.onError(failure);
+      }
+    }
+  }
+}
