@@ -1,5 +1,6 @@
 // The client proxy of a class's bean. An ES proxy costs twenty times a direct call, so this is a plain object that
 // learns its members on first use, with an ES proxy only as its prototype, for those that it has not met yet.
+import { inspect } from 'node:util';
 import { methodOf, type Method } from '../model/prototypes.js';
 import { forwarder, readThrough, type Subject } from './forwarding.js';
 import { generate, member } from './generate.js';
@@ -27,7 +28,7 @@ export function createFacade(subject: CachingSubject): object {
       {
         // Taking a method does not create the bean. Calling it does.
         get: (_, key) =>
-          !subject.peek() && key !== 'then' && methodOf(subject.type(), key)
+          !subject.peek() && key !== 'then' && key !== inspect.custom && methodOf(subject.type(), key)
             ? learn(key)
             : readThrough(subject, key, learn),
         set: (_, key, value) => {

@@ -1,4 +1,5 @@
 import { EventEmitter } from 'node:events';
+import { inspect } from 'node:util';
 import { expect } from 'chai';
 import { ApplicationScoped, RequestScoped } from 'topstitch';
 import { bean, boot, project } from '../support/project.js';
@@ -91,6 +92,12 @@ describe('calls through a client proxy', () => {
     expect(await sameHotAndCold(() => perRequest.echo())).to.deep.equal(cold);
     await container.shutdown();
     expect((await sameHotAndCold(() => shared.echo())).code).to.equal('SHUT_DOWN');
+  });
+
+  it('are not needed to inspect a bean outside its context, even one that inspects itself', async () => {
+    const Visit = bean(class Visit extends EventTarget {}, [RequestScoped()]);
+    const container = await boot({ classes: [Visit] });
+    expect(inspect(container.get(Visit))).to.equal('[Visit: CONTEXT_NOT_ACTIVE]');
   });
 
   it('reach the new bean after a reload, also by a method that was taken before', async () => {
