@@ -17,9 +17,15 @@ export function graphOf(plan: Plan): Graph {
       overlaid: bean.overlaid,
       explanation: formatExplanation({ name: bean.name, beans: [bean], absent: [] }),
     })),
-    edges: beans.flatMap(({ id, name, dependencies }) =>
-      dependencies.map((used) => ({ from: ids.get(id)!, to: ids.get(used.id)!, via: shortVia(used.via, name) })),
-    ),
+    edges: beans.flatMap(({ id, name, dependencies }) => {
+      const edges = dependencies.map((used) => ({
+        from: ids.get(id)!,
+        to: ids.get(used.id)!,
+        via: shortVia(used.via, name),
+      }));
+      // An expression may name one bean many times.
+      return [...new Map(edges.map((edge) => [`${edge.to} ${edge.via}`, edge])).values()];
+    }),
   };
 }
 
