@@ -24,6 +24,13 @@ const commonJsParser = {
     bundler.onResolve({ filter: /^\.\/parser\.cjs$/ }, () => ({ path: './xml-parser.cjs', external: true })),
 };
 
+/** Imported from ESM, all of reflect-metadata would be searched for exports, which is a third of our import time. */
+const requiredMetadata = {
+  name: 'required-metadata',
+  setup: (bundler) =>
+    bundler.onResolve({ filter: /^reflect-metadata$/ }, () => ({ path: './metadata.cjs', external: true })),
+};
+
 for (const name of existsSync('dist') ? readdirSync('dist') : [])
   if (name !== 'types') rmSync(`dist/${name}`, { recursive: true });
 const subpaths = ['http', 'testing', 'etcd', 'extras']
@@ -37,7 +44,7 @@ await build({
   bundle: true,
   splitting: true,
   packages: 'external',
-  plugins: [commonJsParser],
+  plugins: [commonJsParser, requiredMetadata],
 });
 await build({
   ...shared,
@@ -58,4 +65,5 @@ await build({
     js: `/* This includes dagre and graphlib.\n${readFileSync('node_modules/@dagrejs/dagre/LICENSE', 'utf8')}*/`,
   },
 });
+writeFileSync('dist/metadata.cjs', "require('reflect-metadata');\n");
 chmodSync('dist/cli.js', 0o755);
