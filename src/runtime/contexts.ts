@@ -145,6 +145,8 @@ export class Contexts {
 
   /** Makes the current conversation long-running. */
   beginConversation(given: string | undefined): string {
+    if (given !== undefined && (typeof given !== 'string' || !given))
+      throw new TypeError('begin() takes the id of the conversation as text, or nothing.');
     const { current } = this.runtime;
     this.store(SessionScoped, current, { name: 'A long-running conversation' });
     const request = this.request()!;
@@ -183,6 +185,8 @@ function conversationOf(contexts: Contexts): Conversation {
       return current().timeout;
     },
     set timeout(milliseconds) {
+      if (typeof milliseconds !== 'number' || !(milliseconds >= 0))
+        throw new TypeError("A conversation's timeout is a number of milliseconds.");
       current().timeout = milliseconds;
     },
     isTransient: () => current().loose,

@@ -115,6 +115,29 @@ describe('sessions', () => {
     expect((await send(`/step?flow=${cid}`, { headers: { cookie } })).status).to.equal(410);
   });
 
+  it('are bounded in number, as are their conversations', async () => {
+    const { container, handler, ended } = await shop({ sessions: { max: 2, maxConversations: 1 } });
+    const { send, text } = await serve(container, handler);
+    const { cookie: oldest } = await send('/add');
+    const { cookie, text: cid } = await send('/begin');
+    await send('/begin', { headers: { cookie } });
+    await send('/add');
+    await until(() => ended.includes('basket'));
+    expect([await text('/id', oldest), container.beanManager.sessions.size]).to.deep.equal(['none', 2]);
+    expect((await send(`/step?cid=${cid}`, { headers: { cookie } })).status).to.equal(410);
+  });
+
+  it('number conversations past the ids that the app chose, and refuse an id or a timeout that is none', async () => {
+    const container = await boot();
+    const conversation = container.get(Conversation);
+    await container.runInSession('a', () => conversation.begin('1'));
+    await container.runInSession('a', () => {
+      expect(() => conversation.begin(7)).to.throw('as text');
+      expect(() => (conversation.timeout = '5m')).to.throw('milliseconds');
+      expect(conversation.begin()).to.equal('2');
+    });
+  });
+
   it("keep their cookie beside a handler's own, however it sets them", async () => {
     const { container, basket } = await shop();
     const shared = ['a=1', 'b=2'];
