@@ -131,12 +131,19 @@ describe('a refused reload', () => {
     expect(app.log).to.include('closed two');
   });
 
-  it('gives up on a source that never answers, and goes on to the next reload', async () => {
+  it('gives up on a source or a module that never answers, and goes on to the next reload', async () => {
     const source = memorySource();
-    const { container } = await shop({ hotfix: [source], reloadTimeout: 30 });
+    const one = await shop({ hotfix: [source], reloadTimeout: 30 });
+    const two = await shop({ reloadTimeout: 30 }, { 'fix.d/x.js': 'await new Promise(() => {}); export class X {}' });
     source.read = () => ((source.read = async () => []), gate());
-    const [first, second] = await Promise.all([container.reload(), container.reload()]);
+    const [first, second] = await Promise.all([
+      one.container.reload(),
+      one.container.reload(),
+      two.refuse('SOURCE_FAILED', [{ add: './x.js#X' }]),
+    ]);
     expect([first.problems[0].code, second.applied]).to.deep.equal(['SOURCE_FAILED', true]);
+    two.write('fix.d/x.js', 'export class X {}');
+    expect(await two.fix([{ add: './x.js#X' }])).to.deep.equal(['X']);
   });
 });
 

@@ -212,6 +212,36 @@ describe('what a reload can change', () => {
     }
   });
 
+  it('keeps a reference by name to an added class through edits of its module', async () => {
+    const { container, fix, write } = await shop();
+    const entry = [{ add: './x.js#X', annotations: ['ApplicationScoped', { Named: 'x' }] }];
+    write('fix.d/x.js', 'export class X { n() { return 1; } }');
+    await fix(entry);
+    const x = container.evaluate('#{x}');
+    expect(x.n()).to.equal(1);
+    write('fix.d/x.js', 'export class X { n() { return 2; } m() { return 3; } }');
+    expect([await fix(entry), x.n(), x.m()]).to.deep.equal([['X'], 2, 3]);
+  });
+
+  it('keeps an added bean when an earlier fix adds another of its class', async () => {
+    const { container, fix } = await shop();
+    const added = (name) => [{ add: 'Plain', annotations: ['ApplicationScoped', { Named: name }] }];
+    await fix(added('b'), '2.json');
+    const b = container.evaluate('#{b}');
+    b.label = 'state';
+    await fix(added('a'));
+    expect([container.evaluate('#{a.label}'), b.label]).to.deep.equal(['plain', 'state']);
+  });
+
+  it("makes a product again from its producer's new Live value", async () => {
+    const files = { 'beans.json': overlay([set('Links', { host: { $value: 'b', $annotations: ['Live'] } })]) };
+    const { app, container, fix } = await shop({}, files);
+    const link = container.get(app.Link);
+    expect(link.to).to.equal('b');
+    await fix([set('Links', { host: 'c' })]);
+    expect(link.to).to.equal('c');
+  });
+
   it('picks up a rotated secret file', async () => {
     const files = { 'beans.json': overlay([set('Gateway', { url: "#{file('secret')}" })]), secret: 'old\n' };
     const { app, container, write } = await shop({}, files);
