@@ -53,6 +53,11 @@ export function parseName(written: string, origin: Origin, prefixes: Prefixes): 
     );
   };
   if (hash > 0) return name(text.slice(hash + 1).trim(), { kind: 'modules', specifiers: [text.slice(0, hash).trim()] });
+  const [, decorator, call] = /^@?([\w$]+)(\(.*)?$/s.exec(text) ?? [];
+  if (decorator && decorator !== text) {
+    const form = call && call !== '()' ? `{ ${decorator}: value }` : decorator;
+    throw fault('UNKNOWN_TYPE', `In a file an annotation has no @ and no brackets. Write ${form}.`, origin);
+  }
   if (/[\\/]/.test(text) || text.startsWith('node:')) {
     throw fault(
       'UNKNOWN_TYPE',

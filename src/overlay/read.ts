@@ -5,6 +5,7 @@ import { fault, type ContainerError } from '../problems/errors.js';
 import { LIMITS } from '../problems/limits.js';
 import { Source } from '../problems/origin.js';
 import { decodeText } from '../values/decode.js';
+import type { DataNode } from './data/node.js';
 
 export type Format = 'xml' | 'yaml' | 'json';
 
@@ -17,6 +18,7 @@ export function formatOf(name: string): Format | undefined {
   return EXTENSIONS.includes(extension) ? (extension.slice(1).replace('yml', 'yaml') as Format) : undefined;
 }
 
+/** The fault for a file past the size limit. */
 export function tooLarge(name: string): ContainerError {
   const message = 'This file has 32 MiB or more. Split it, or move bulk data out of the overlay.';
   return fault('LIMIT', message, new Source(name, '', '').at(0));
@@ -47,13 +49,25 @@ export async function readOverlay(source: Source, problems: Problems): Promise<O
     return problems.attempt(() => readXml(source, problems));
   }
   const { toOverlay } = await import('./data/to-overlay.js');
-  const read =
-    format === 'json' ? (await import('./data/read-json.js')).readJson : (await import('./data/read-yaml.js')).readYaml;
-  return problems.attempt(() => {
-    if (/^\s*<[?!\w]/.test(source.text!.slice(0, 1000)))
-      throw fault('SYNTAX', 'This is XML. Give the file the extension .xml.', source.at(0));
-    return toOverlay(read(source), source, problems);
-  });
+  try {
+    return toOverlay(await readData(source, format === 'json'), source, problems);
+  } catch (thrown) {
+    problems.add(thrown);
+    return undefined;
+  }
+}
+
+async function readData(source: Source, isJson: boolean): Promise<DataNode | undefined> {
+  const text = source.text!;
+  if (/^\s*<[?!\w]/.test(text.slice(0, 1000)))
+    throw fault('SYNTAX', 'This is XML. Give the file the extension .xml.', source.at(0));
+  if (isJson) return (await import('./data/read-json.js')).readJson(source);
+  // eslint-disable-next-line no-control-regex -- YAML forbids these, and its parser lets them into values
+  const control = text.search(/[\u0000-\u0008\u000b\u000c\u000e-\u001f]/);
+  if (control !== -1)
+    throw fault('SYNTAX', 'YAML does not allow this control character. Remove it.', source.at(control));
+  const { readSimpleYaml } = await import('./data/read-simple-yaml.js');
+  return readSimpleYaml(source) ?? (await import('./data/read-yaml.js')).readYaml(source);
 }
 
 /** Reads an overlay object. */

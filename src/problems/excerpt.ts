@@ -45,9 +45,15 @@ export function excerptAt(source: Source, offset: number, length: number, secret
   return `  ${line} | ${shown.trimEnd()}\n  ${' '.repeat(String(line).length)} | ${caret}`;
 }
 
+const PLACEHOLDER_DEFAULT = /\$\{([\w.-]+):-?([^}]*)/g;
+
 function* valueSecrets(line: string, secrets: Secrets): Iterable<Span> {
   for (const match of line.matchAll(EMBEDDED_PASSWORD)) {
     yield [match.index + (match[1] ?? match[2]!).length, match.index + match[0].length];
+  }
+  for (const match of line.matchAll(PLACEHOLDER_DEFAULT)) {
+    if (secrets.coversName(match[1]!))
+      yield [match.index + match[0].length - match[2]!.length, match.index + match[0].length];
   }
   for (const value of secrets.valuesIn(line)) {
     for (let at = line.indexOf(value); at !== -1; at = line.indexOf(value, at + 1)) yield [at, at + value.length];
@@ -68,6 +74,8 @@ function* dataSecrets(line: string, before: string, secrets: Secrets): Iterable<
     indent = key[1]!.length;
     if (secrets.coversName(key[2]!)) yield [/^[\s-]*(?:["']?\$\w+["']?\s*:\s*)?/.exec(line)![0].length, line.length];
   }
+  const colonless = /^[\s-]*["']?([\w.$-]+)["']?\s+(?=[^\s:=])/.exec(line.slice(0, 500));
+  if (colonless && secrets.coversName(colonless[1]!)) yield [colonless[0].length, line.length];
   for (const match of line.matchAll(KEY)) {
     const from = match.index + match[0].length;
     if (secrets.coversName(match[1]!) && !LONE_PLACEHOLDER.test(line.slice(from))) yield [from, line.length];
@@ -81,12 +89,16 @@ const ATTRIBUTE = /(?<![\w.-])([\w.-]+)\s*=\s*("[^"]*"?(?:[^\s/>]*")?|'[^']*'?|[
 function* xmlSecrets(line: string, before: string, secrets: Secrets): Iterable<Span> {
   const namesSecret = (attributes: string): boolean =>
     [...attributes.matchAll(ATTRIBUTE)].some(
-      ([, name, value]) => /^(name|key)$/.test(name!) && secrets.coversName(value!),
+      ([, name, value]) => /^(name|key|method)$/.test(name!) && secrets.coversName(value!),
     );
-  for (const match of line.matchAll(ATTRIBUTE)) {
+  // A tag may have started on a line above, and an attribute's value too.
+  const opened = /<[^<>]*$/.exec(before)?.[0] ?? '';
+  const isNamedSecret = namesSecret(opened + line);
+  for (const match of (opened + line).matchAll(ATTRIBUTE)) {
     const [whole, name, value] = match;
-    const secret = name === 'value' ? namesSecret(line) : name !== 'key' && secrets.coversName(name!);
-    if (secret) yield [match.index + whole.length - value!.length, match.index + whole.length];
+    const end = match.index + whole.length - opened.length;
+    if (name === 'value' ? isNamedSecret : name !== 'key' && secrets.coversName(name!))
+      yield [end - value!.length, end];
   }
   const text = before + line;
   const open: boolean[] = [];

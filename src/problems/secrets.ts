@@ -9,7 +9,7 @@ const SECRET_WORD =
 
 /** Finds the password of a URL, and of a `password=` in a connection string. Group 1 is what comes before it. */
 export const EMBEDDED_PASSWORD =
-  /(:\/\/[^\s/:]{0,256}:)[^\s/]{1,512}(?=@)|(\b\w{0,32}(?:password|passwd|pwd|secret|token|api_?key)=)(?!["'])[^\s&;"'<]+/gi;
+  /(:\/\/[^\s/:]{0,256}:)(?:[^\s/]{1,512}|(?![\d$#{])[^\s"'<]{1,512})(?=@)|(\b\w{0,32}(?:password|passwd|pwd|secret|token|api_?key)=)(?!["'])[^\s&;"'<]+/gi;
 
 /** Whether a field, key or property of this name is taken to hold a secret. */
 export function isSecretName(name: string): boolean {

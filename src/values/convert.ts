@@ -34,7 +34,9 @@ export function isUntyped(type: TypeRef | undefined): boolean {
 }
 
 function readUrl(text: string): URL {
-  if (!URL.canParse(text)) throw new Unreadable('is not an absolute URL, such as https://example.com/.');
+  // `localhost:8080` and `C:\data` would parse, with the host or the drive as their scheme.
+  const lacksScheme = /^(?!tel:|sms:)[\w.-]+:\d{1,5}(\/|$)|^[a-z]:[\\/]/i.test(text);
+  if (lacksScheme || !URL.canParse(text)) throw new Unreadable('is not an absolute URL, such as https://example.com/.');
   return new URL(text);
 }
 

@@ -36,7 +36,7 @@ export function readNumber(text: string): number {
         'could be read two ways. Write the number with no separators, and with a point before any fraction.',
       );
     }
-    throw new Unreadable('is not a number.');
+    throw new Unreadable('is not a number. Write digits alone, as in 25 or -1.5.');
   }
   const value = Number(text);
   const isExact =

@@ -7,13 +7,14 @@ import { didYouMean } from '../../problems/suggest.js';
 import { isNull, type DataEntry, type DataMap, type DataNode } from './node.js';
 import { validate } from './validator.generated.js';
 
+const BATCH = 100;
+
 /**
  * Checks a document against the JSON Schema, and files each breach in our own words.
  * Returns the positions of the entries at fault, or undefined if the fault lies outside the entries.
  */
 export function checkSchema(root: DataNode, problems: Problems): ReadonlySet<number> | undefined {
   const faulty = new Set<number>();
-  if (validate(toPlain(root))) return faulty;
   const index = new Map<DataMap, Map<string, DataEntry>>();
   const entryOf = (node: DataNode, key: string): DataEntry | undefined => {
     if (node.kind !== 'map') return undefined;
@@ -23,12 +24,7 @@ export function checkSchema(root: DataNode, problems: Problems): ReadonlySet<num
   };
 
   let confined = true;
-  for (const error of validate.errors!) {
-    if (error.keyword === 'if') continue; // It only says that one of the others happened.
-    const path = error.instancePath
-      .split('/')
-      .slice(1)
-      .map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'));
+  for (const [error, path] of breachesOf(toPlain(root))) {
     let node = root;
     let subject = 'An overlay';
     for (const step of path) {
@@ -44,10 +40,29 @@ export function checkSchema(root: DataNode, problems: Problems): ReadonlySet<num
   return confined ? faulty : undefined;
 }
 
+/** ajv copies its list of errors for each one that it adds, so a long list of entries is checked a batch at a time. */
+function* breachesOf(document: unknown): Iterable<[error: ErrorObject, path: string[]]> {
+  const beans = (document as { beans?: unknown } | null)?.beans;
+  const isLong = Array.isArray(beans) && beans.length > BATCH;
+  for (let from = 0; from < (isLong ? beans.length : 1); from += BATCH) {
+    const batch = isLong ? { ...(from ? {} : (document as object)), beans: beans.slice(from, from + BATCH) } : document;
+    if (validate(batch)) continue;
+    for (const error of validate.errors!) {
+      if (error.keyword === 'if') continue; // It only says that one of the others happened.
+      const path = error.instancePath
+        .split('/')
+        .slice(1)
+        .map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'));
+      if (from) path[1] = String(from + Number(path[1]));
+      yield [error, path];
+    }
+  }
+}
+
 function toPlain(node: DataNode): unknown {
   switch (node.kind) {
     case 'scalar':
-      return node.natural === 'boolean' ? node.text === 'true' : node.text;
+      return node.text.length <= 5 && /^(true|false)$/i.test(node.text) ? node.text.length === 4 : node.text;
     case 'constant':
       // A class or an annotation in an overlay object stands where a file has its name.
       return node.value === null || node.value === undefined ? null : '';

@@ -21,6 +21,9 @@ export interface DataEntry {
   readonly value: DataNode;
 }
 
+/** The unquoted texts that YAML reads as null. */
+export const YAML_NULLS: ReadonlySet<string> = new Set(['', '~', 'null', 'Null', 'NULL']);
+
 /** An unquoted scalar. It has a type of its own only where that type gives its text back. */
 export function bareScalar(text: string, origin: Origin): ScalarSpec {
   const isNumber = /^-?\d/.test(text) && String(Number(text)) === text;
@@ -32,14 +35,17 @@ export function bareScalar(text: string, origin: Origin): ScalarSpec {
   };
 }
 
+/** Whether a key has nothing under it, or `null`. */
 export function isNull(node: DataNode): boolean {
   return node.kind === 'constant' && node.value === null;
 }
 
+/** A mapping's entries; none for anything else. */
 export function entriesOf(node: DataNode | undefined): readonly DataEntry[] {
   return node?.kind === 'map' ? node.entries : [];
 }
 
+/** A list's items; none for anything else. */
 export function itemsOf(node: DataNode | undefined): readonly DataNode[] {
   return node?.kind === 'list' ? node.items : [];
 }

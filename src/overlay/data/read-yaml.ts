@@ -1,23 +1,11 @@
-import {
-  Composer,
-  CST,
-  isAlias,
-  isMap,
-  isScalar,
-  Lexer,
-  Parser,
-  type Document,
-  type ParsedNode,
-  type Scalar,
-  type YAMLMap,
-} from 'yaml';
+import { Composer, isAlias, isMap, isScalar, type Document, type ParsedNode, type Scalar, type YAMLMap } from 'yaml';
 import { fault } from '../../problems/errors.js';
 import { LIMITS, TOO_DEEP, TOO_MANY_NODES } from '../../problems/limits.js';
 import type { Origin, Source } from '../../problems/origin.js';
-import { bareScalar, isNull, requireUniqueKeys, type DataEntry, type DataNode } from './node.js';
+import { bareScalar, isNull, requireUniqueKeys, YAML_NULLS, type DataEntry, type DataNode } from './node.js';
 import { yamlFault } from './yaml-messages.js';
+import { tokensOf } from './yaml-tokens.js';
 
-const NULLS = new Set(['', '~', 'null', 'Null', 'NULL']);
 const CORE_TAG = /^tag:yaml\.org,2002:(str|int|float|bool|null|map|seq|timestamp)$/;
 
 /** Reads YAML into data nodes. Undefined for a file with nothing in it. */
@@ -38,24 +26,6 @@ export function readYaml(source: Source): DataNode | undefined {
 
 function hasContent({ contents }: Document.Parsed): boolean {
   return contents !== null && !(isScalar(contents) && contents.source === '');
-}
-
-/** Parses to tokens, stopping at what the parser would pass over in silence or choke on. */
-function* tokensOf(source: Source): Iterable<CST.Token> {
-  const parser = new Parser();
-  let atScalar = false;
-  let scalars = 0;
-  for (const lexeme of new Lexer().lex(source.text!)) {
-    if (!atScalar && lexeme.startsWith('#{')) {
-      const message = 'YAML takes an unquoted #{ for the start of a comment. Put the whole value in quotes: "#{…}".';
-      throw fault('SYNTAX', message, source.at(parser.offset, 2));
-    }
-    atScalar = !atScalar && lexeme === CST.SCALAR;
-    if (atScalar && ++scalars > LIMITS.nodes) throw fault('LIMIT', TOO_MANY_NODES, source.at(parser.offset));
-    if (parser.stack.length > LIMITS.depth + 2) throw fault('LIMIT', TOO_DEEP, source.at(parser.offset));
-    yield* parser.next(lexeme);
-  }
-  yield* parser.end();
 }
 
 interface Anchored {
@@ -141,6 +111,12 @@ class YamlReader {
           key.origin ?? origin,
         );
       }
+      if (!pair.value && map.flow && key.natural !== 'text' && (own.length || key.text.includes(':'))) {
+        const message = key.text.includes(':')
+          ? 'A colon needs a space after it. Without one, YAML takes all of this for a key.'
+          : 'Inside { } a comma ends the value, so YAML takes this for a key. Put the whole value in quotes, or write "key: value".';
+        throw fault('SYNTAX', message, key.origin);
+      }
       const value: DataNode = pair.value
         ? this.read(pair.value, depth)
         : { kind: 'constant', value: null, origin: key.origin };
@@ -149,7 +125,7 @@ class YamlReader {
         const maps = value.kind === 'list' ? value.items : [value];
         if (maps.some(({ kind }) => kind !== 'map'))
           throw fault('SYNTAX', '<< merges a mapping, or a list of them: <<: *name.', key.origin);
-        merged.push(...maps);
+        for (const each of maps) merged.push(each);
       }
     }
     requireUniqueKeys(own);
@@ -166,9 +142,26 @@ class YamlReader {
 
 function scalarOf({ source: text, type, tag }: Scalar.Parsed, origin: Origin): DataNode {
   if (tag ? tag.endsWith(':str') : type !== 'PLAIN') return { kind: 'scalar', text, natural: 'text', origin };
-  if (NULLS.has(text)) return { kind: 'constant', value: null, origin };
+  if (YAML_NULLS.has(text)) return { kind: 'constant', value: null, origin };
   if (/^[“”„‘’]/.test(text)) {
     throw fault('SYNTAX', 'These curly quotes would become part of the value. Write straight quotes: "…".', origin);
   }
+  if (/^[\u00a0\ufeff]|^[\w$]+:\u00a0/.test(text)) {
+    const what = text.startsWith('\ufeff')
+      ? 'a stray byte-order mark. Remove it'
+      : 'a no-break space. Type a plain one';
+    throw fault('SYNTAX', `YAML would make an invisible character part of this text: ${what}.`, origin);
+  }
+  if (text.includes(' ')) refuseFoldedItem(origin);
   return bareScalar(text, origin);
+}
+
+/** A line that is indented too far, or lacks a space after its mark, would silently join the text above it. */
+function refuseFoldedItem({ source, offset = 0, length = 0 }: Origin): void {
+  const written = source!.text!.slice(offset, offset + length);
+  const joined = (written.startsWith('-') ? /\n *(?=-)/ : /\n *(?=- |[A-Za-z_$][\w$]*:(?!\/\/))/).exec(written);
+  if (!joined) return;
+  const message =
+    'YAML would join this line to the text above it. Line it up with its neighbours, with a space after its dash or colon; or put the whole text in quotes.';
+  throw fault('SYNTAX', message, source!.at(offset + joined.index + joined[0].length));
 }

@@ -89,6 +89,7 @@ function toFilter(node: DataNode): Filter {
 }
 
 function toCondition(node: DataNode): Condition {
+  if (isNull(node)) return { kind: 'all', conditions: [] };
   if (node.kind !== 'map') return { kind: 'expression', ...toWord(node) };
   const conditions = node.entries.flatMap(({ key, value }): Condition[] => {
     if (key.text === 'not') return [{ kind: 'not', condition: toCondition(value) }];

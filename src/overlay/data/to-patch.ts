@@ -49,6 +49,7 @@ export function mapItems<T>(
 export function toAnnotation(node: DataNode, prefixes: Prefixes): AnnotationSpec {
   const [entry] = entriesOf(node);
   const name = toName(entry?.key ?? node, prefixes);
+  if (entry && isNull(entry.value)) refuseComment(entry.value);
   if (!entry || isNull(entry.value)) return { name, members: NONE, qualifiers: NONE };
 
   const asValue = (value: DataNode): DataEntry[] => [{ key: { ...entry.key, text: 'value' }, value }];
@@ -92,7 +93,7 @@ export function toPatch(node: DataNode, prefixes: Prefixes): PatchSpec {
 }
 
 export function isTrue(node: DataNode | undefined): boolean {
-  return node?.kind === 'scalar' && node.text === 'true';
+  return node?.kind === 'scalar' && /^true$/i.test(node.text);
 }
 
 function toMethod({ key, value }: DataEntry, prefixes: Prefixes): MemberSpec {
@@ -131,7 +132,7 @@ function toSlot(node: DataNode, prefixes: Prefixes, origin: Origin = node.origin
     );
   const inject = content?.key.text === '$inject';
   const typeNode = inject && !isTrue(content.value) ? content.value : valueAt(node, '$type');
-  if (inject && content.value.kind === 'scalar' && content.value.text === 'false') {
+  if (inject && content.value.kind === 'scalar' && /^false$/i.test(content.value.text)) {
     throw fault(
       'SCHEMA',
       '$inject takes a type, or true. To stop an injection, write $without: [Inject].',
@@ -151,7 +152,7 @@ function toSlot(node: DataNode, prefixes: Prefixes, origin: Origin = node.origin
 function toContent({ key: { text, origin }, value }: DataEntry, prefixes: Prefixes): ValueSpec | undefined {
   switch (text) {
     case '$value':
-      return value;
+      return value.kind === 'constant' ? refuseComment(value) : value;
     case '$bean': {
       const decorators = isTrue(valueAt(value, 'decorators'));
       return {

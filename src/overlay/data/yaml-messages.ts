@@ -12,7 +12,8 @@ const BY_CODE: Partial<Record<ErrorCode, string>> = {
   BAD_ALIAS: `YAML takes * and & for an alias and an anchor. ${QUOTE_IT}`,
   BAD_DIRECTIVE: `YAML takes a line that starts with % for a directive. ${QUOTE_IT}`,
   TAG_RESOLVE_FAILED: `YAML takes a value that starts with ! for a tag. ${QUOTE_IT}`,
-  BLOCK_AS_IMPLICIT_KEY: `A value cannot hold ": " unquoted, and a key cannot be indented under a value. Quote the value, or line the key up with those beside it.`,
+  BLOCK_AS_IMPLICIT_KEY:
+    'YAML takes ": " in a value for another key. Quote the value, or start the key on a line of its own.',
   MULTILINE_IMPLICIT_KEY: 'This is not a "key: value" line. Check for a missing colon, or a missing space after it.',
   BLOCK_IN_FLOW: `Inside { } and [ ], items are separated by commas, with no dashes. ${QUOTE_IT}`,
   KEY_OVER_1024_CHARS: 'A key may have 1,024 characters at most.',
@@ -52,6 +53,14 @@ export function yamlFault({ code, message, pos }: YAMLError, source: Source): Co
       unclosed(text, offset, opener, closer),
       `This ${opener} is not closed. Add the ${closer}, and indent any lines between the two.`,
     );
+  }
+  if (code === 'BLOCK_AS_IMPLICIT_KEY' && !/:(\s|$)/.test(text.slice(offset, end))) {
+    // The value has run on into the next line, which is the one at fault.
+    const colon = text.slice(end).search(/:(\s|$)/);
+    const [below] = source.lineSpan(source.position(end + colon).line);
+    const message =
+      'This key is indented under a value. Line it up with the keys beside it, or remove the value above.';
+    if (colon !== -1) return at(below + text.slice(below).search(/\S/), message);
   }
   if (code === 'MISSING_CHAR') {
     if (message.includes('Missing ,')) return at(offset, `A comma is missing here. ${QUOTE_IT}`);

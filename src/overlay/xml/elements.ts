@@ -58,13 +58,39 @@ export function settingsOf<K extends string>(
   return settings;
 }
 
+/** The children of an element of the grammar that takes no attributes and no text. */
+export function bareChildrenOf(element: XmlElement, known: readonly string[]): readonly XmlElement[] {
+  settingsOf(element, []);
+  return childrenOf(element, known);
+}
+
+/** Refuses children in an element that holds text at most. */
+export function refuseChildren(element: XmlElement): void {
+  if (element.children.length) throw misplaced(element.children[0]!, element, []);
+}
+
+/** The prefixed attributes of a bean's or an annotation's element. `class` is for `<bean>` and `<annotation>` alone. */
+export function prefixedSettingsOf<K extends string>(
+  element: XmlElement,
+  known: readonly K[],
+): Partial<Record<K | 'class', Word>> {
+  if (!element.attributes.length) return {};
+  const keyword = keywordOf(element);
+  return settingsOf<K | 'class'>(
+    element,
+    keyword === 'bean' || keyword === 'annotation' ? ['class', ...known] : known,
+    element.attributes.filter((attribute) => isSetting(attribute, element)),
+  );
+}
+
+/** A word that must be there and not blank, trimmed. */
 export function required(word: Word | undefined, element: XmlElement, what: string): Word {
   if (word?.text.trim()) return trimmed(word)!;
   throw fault('SCHEMA', `<${element.name}> needs ${what}.`, element.origin);
 }
 
 export function flag(word: Word | undefined): boolean {
-  const text = word?.text.trim() ?? 'false';
+  const text = word?.text.trim().toLowerCase() ?? 'false';
   if (text === 'true' || text === 'false') return text === 'true';
   throw fault('SCHEMA', 'Write true or false here.', word!.origin);
 }

@@ -2,11 +2,21 @@ import type { Action, Condition, Entry, TypeSpec, Word } from '../../model/overl
 import { fault } from '../../problems/errors.js';
 import { parseType } from '../names.js';
 import { checkEntry } from '../rules.js';
-import { childrenOf, isSetting, keywordOf, nameIn, nameOf, required, settingsOf, trimmed } from './elements.js';
+import {
+  bareChildrenOf,
+  childrenOf,
+  keywordOf,
+  nameIn,
+  nameOf,
+  prefixedSettingsOf,
+  required,
+  settingsOf,
+  trimmed,
+} from './elements.js';
 import { toContent, toPatch, VALUE_WORDS } from './to-patch.js';
 import type { XmlElement } from './tree.js';
 
-const SETTINGS = ['class', 'id', 'target', 'when', 'profile', 'with', 'factory', 'dispose'] as const;
+const SETTINGS = ['id', 'target', 'when', 'profile', 'with', 'factory', 'dispose'] as const;
 /** `extends` and `overrides` are what early releases of Seam Config called the first two. */
 const ACTIONS = new Map<string | undefined, Action>([
   ['modifies', 'modify'],
@@ -49,11 +59,7 @@ export function toCondition(element: XmlElement): Condition {
 
 /** A bean's element at the top of a file. */
 export function toEntry(element: XmlElement): Entry {
-  const settings = settingsOf(
-    element,
-    SETTINGS,
-    element.attributes.filter((attribute) => isSetting(attribute, element)),
-  );
+  const settings = prefixedSettingsOf(element, SETTINGS);
   const conditions: Condition[] = [];
   if (settings.profile) conditions.push(profileCondition(settings.profile));
   if (settings.when) conditions.push({ kind: 'expression', ...trimmed(settings.when)! });
@@ -72,8 +78,10 @@ export function toEntry(element: XmlElement): Entry {
       replacement = settingsOf(child, action === 'replace' ? ['with'] : []).with ?? replacement;
       childrenOf(child, []);
     } else if (keyword === 'when') conditions.push(toCondition(child));
-    else if (keyword === 'Produces') produces = true;
-    else if (keyword === 'entry' || VALUE_WORDS.includes(keyword!)) content.push(child);
+    else if (keyword === 'Produces') {
+      produces = true;
+      bareChildrenOf(child, []);
+    } else if (keyword === 'entry' || VALUE_WORDS.includes(keyword!)) content.push(child);
     else rest.push(child);
   }
 

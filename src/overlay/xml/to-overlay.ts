@@ -14,7 +14,19 @@ import type { Problems } from '../../problems/collector.js';
 import { fault } from '../../problems/errors.js';
 import type { Source } from '../../problems/origin.js';
 import { filterFrom, isRoleName, roleFrom } from '../rules.js';
-import { childrenOf, flag, keywordOf, misplaced, nameIn, oneOf, refuseText, required, settingsOf } from './elements.js';
+import {
+  bareChildrenOf,
+  childrenOf,
+  flag,
+  keywordOf,
+  misplaced,
+  nameIn,
+  oneOf,
+  refuseChildren,
+  refuseText,
+  required,
+  settingsOf,
+} from './elements.js';
 import { toCondition, toEntry } from './to-entry.js';
 import { toAnnotation } from './to-patch.js';
 import { readTree, type XmlElement } from './tree.js';
@@ -42,6 +54,7 @@ export function readXml(source: Source, problems: Problems): Overlay {
     const keyword = keywordOf(element);
     if (keyword === 'import') {
       const { file, optional } = settingsOf(element, ['file', 'optional']);
+      childrenOf({ ...element, text: file && element.text }, []);
       imports.push({ file: required(file ?? element.text, element, 'a file attribute'), optional: flag(optional) });
     } else if (keyword === 'property') {
       const { name: written, value } = settingsOf(element, ['name', 'value']);
@@ -55,12 +68,15 @@ export function readXml(source: Source, problems: Problems): Overlay {
       for (const child of childrenOf(element, ['include', 'exclude', 'only'])) {
         // Weld's <include> is a filter. Ours, with a path, adds to what is scanned.
         const isPath = child.name === 'include' && child.attributes.some(({ name }) => name === 'path');
+        if (isPath) childrenOf(child, []);
         if (isPath) scan.include.push(required(settingsOf(child, ['path']).path, child, 'a path'));
         else scan[child.name === 'exclude' ? 'exclude' : 'only'].push(toFilter(child));
       }
     } else if (keyword === 'trim') mode = mode === 'all' ? 'annotated' : mode;
     else if (keyword === 'alternatives' || keyword === 'interceptors' || keyword === 'decorators') {
-      for (const child of childrenOf(element, keyword === 'alternatives' ? ['class', 'stereotype'] : ['class'])) {
+      for (const child of bareChildrenOf(element, keyword === 'alternatives' ? ['class', 'stereotype'] : ['class'])) {
+        settingsOf(child, []);
+        refuseChildren(child);
         lists[keyword].push(nameIn(required(child.text, child, 'a name in it'), child));
       }
     } else if (element.children.some((child) => isRoleName(keywordOf(child) ?? ''))) {
@@ -123,6 +139,7 @@ function toFilter(element: XmlElement): Filter {
 function toCdiCondition(element: XmlElement): Condition {
   const isProperty = element.name === 'if-system-property';
   const settings = settingsOf(element, isProperty ? ['name', 'value'] : ['name']);
+  childrenOf(element, []);
   const { text, origin } = required(settings.name, element, 'a name attribute');
   const name = text.replace(/^!/, '');
   const value = settings.value?.text.trim();

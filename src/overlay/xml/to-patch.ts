@@ -14,6 +14,9 @@ import {
 } from '../../model/overlay.js';
 import { fault } from '../../problems/errors.js';
 import { LIMITS } from '../../problems/limits.js';
+import type { Origin } from '../../problems/origin.js';
+import { quote } from '../../problems/print.js';
+import { bareScalar } from '../data/node.js';
 import { parseType } from '../names.js';
 import {
   childrenOf,
@@ -24,6 +27,7 @@ import {
   nameIn,
   nameOf,
   oneOf,
+  prefixedSettingsOf,
   refuseText,
   required,
   scalarOf,
@@ -60,8 +64,8 @@ function typeIn(word: Word | undefined, element: XmlElement): TypeSpec | undefin
 
 /** The name of an annotation's element. `<annotation t:class="…">` is for names that are no XML names. */
 function annotationName(element: XmlElement): Name {
+  const named = prefixedSettingsOf(element, []).class;
   if (keywordOf(element) !== 'annotation') return nameOf(element);
-  const named = element.attributes.find((attribute) => attribute.name === 'class' && isSetting(attribute, element));
   return nameIn(required(named, element, 'a prefixed class attribute, as in t:class="./marks.js#Audited"'), element);
 }
 
@@ -88,6 +92,7 @@ export function toAnnotation(element: XmlElement): AnnotationSpec {
 }
 
 function toWithout(element: XmlElement): Name[] {
+  settingsOf(element, []);
   refuseText(element, 'Write each annotation as an element: <without><Named/></without>.');
   return element.children.map(annotationName);
 }
@@ -107,6 +112,7 @@ export function toPatch(element: XmlElement, children: readonly XmlElement[]): P
   }
   for (const child of children) {
     const keyword = keywordOf(child);
+    if (isStrayAction(child)) throw misplaced(child, element, BEAN_WORDS);
     if (keyword === undefined || keyword === 'field' || keyword === 'method') members.push(toMember(child));
     else if (!isGrammar(child)) annotations.push(toAnnotation(child));
     else if (keyword === 'without') without.push(...toWithout(child));
@@ -122,7 +128,39 @@ export function toPatch(element: XmlElement, children: readonly XmlElement[]): P
       );
     }
   }
+  if (members.length > 1) {
+    // A name with a capital may turn out to be an annotation, and one with no value says nothing that could be lost.
+    const valued = members.filter(({ name, value }) => value && /^[^A-Z]/.test(name));
+    refuseRepeats(
+      valued.map(({ name, origin }) => ({ text: name, origin })),
+      'field',
+    );
+  }
   return { annotations, without, parameters, members, calls };
+}
+
+/** `<m:modifies/>`, which would be a field, or `<Modifies/>`, which would be an annotation. */
+function isStrayAction(element: XmlElement): boolean {
+  if (element.text || element.children.length) return false;
+  return (keywordOf(element) ? /^(Modifies|Replaces|Removes)$/ : /^(modifies|replaces|removes)$/).test(element.name);
+}
+
+/** Refuses what would silently hide an earlier value, as a repeated key would in YAML. */
+function refuseRepeats(names: readonly Word[], what: 'field' | 'key'): void {
+  const seen = new Map<string, Origin>();
+  for (const { text, origin } of names) {
+    const first = seen.get(text);
+    if (first) {
+      const { line } = first.source!.position(first.offset!);
+      const hint = what === 'field' ? ' A list is one element with a <value> for each item.' : '';
+      throw fault(
+        'SYNTAX',
+        `The ${what} ${quote(text)} is repeated: it is on line ${line} already. Keep one of them.${hint}`,
+        origin,
+      );
+    }
+    seen.set(text, origin);
+  }
 }
 
 function toCall(element: XmlElement): CallSpec {
@@ -175,6 +213,7 @@ function toSlot(element: XmlElement, settings: ValueSettings, children: readonly
   const content: XmlElement[] = [];
   for (const child of children) {
     const keyword = keywordOf(child);
+    if (!keyword && /^(value|entry|parameters)$/.test(child.name)) throw misplaced(child, element, SLOT_WORDS);
     if (!isGrammar(child)) annotations.push(toAnnotation(child));
     else if (keyword === 'without') without.push(...toWithout(child));
     else if (keyword === 'entry' || VALUE_WORDS.includes(keyword!)) content.push(child);
@@ -205,9 +244,11 @@ export function toContent(
 ): ValueSpec | undefined {
   const { text, origin } = element;
   const [first] = content;
-  if (!first) return text && scalarOf(text, oneOf(settings.as, ['text', 'number', 'boolean']));
+  if (!first) return text && toScalar(text, settings);
+  if (settings.as)
+    throw fault('SCHEMA', '"as" speaks of text. Put it on the <value> that holds the text.', settings.as.origin);
   const entries = content.filter((child) => keywordOf(child) === 'entry');
-  if (entries.length === content.length) return { kind: 'map', entries: entries.map(toMapEntry), origin };
+  if (entries.length === content.length) return toMap(entries, origin);
   if (entries.length)
     throw fault(
       'SCHEMA',
@@ -219,11 +260,29 @@ export function toContent(
   return isWhole ? toValue(first) : { kind: 'list', items: content.map(toValue), lone: content.length === 1, origin };
 }
 
+/** `as` gives text the type that YAML's spelling would give it, so it must be spelt that way. */
+function toScalar(word: Word, settings: ValueSettings): ValueSpec {
+  const natural = oneOf(settings.as, ['text', 'number', 'boolean']);
+  if (!natural || natural === 'text' || bareScalar(word.text, word.origin).natural === natural)
+    return scalarOf(word, natural);
+  const form = natural === 'number' ? 'a number in its shortest form' : 'true or false';
+  throw fault('SCHEMA', `as="${natural}" takes ${form}. To convert other text, write type="${natural}".`, word.origin);
+}
+
 function combined(value: ValueSpec | undefined, { mode: word }: ValueSettings): ValueSpec | undefined {
   const mode = oneOf(word, ['append', 'prepend', 'merge']);
   if (!mode) return value;
   if (!value) throw fault('SCHEMA', `There is nothing here to ${mode}.`, word!.origin);
   return { kind: 'combine', mode, value, origin: word!.origin };
+}
+
+function toMap(elements: readonly XmlElement[], origin: Origin): ValueSpec {
+  const entries = elements.map(toMapEntry);
+  refuseRepeats(
+    entries.flatMap(({ key }) => (key.kind === 'scalar' ? [key] : [])),
+    'key',
+  );
+  return { kind: 'map', entries, origin };
 }
 
 function toMapEntry(element: XmlElement): MapEntry {
@@ -239,7 +298,7 @@ function toMapEntry(element: XmlElement): MapEntry {
 /** One of the `VALUE_WORDS`, or a `<key>`. */
 export function toValue(element: XmlElement): ValueSpec {
   const { origin } = element;
-  const settings = settingsOf(element, VALUE_SETTINGS);
+  const settings: ValueSettings = settingsOf(element, keywordOf(element) === 'inject' ? ['type'] : VALUE_SETTINGS);
   const type = typeIn(settings.type, element);
   if (keywordOf(element) === 'inject') {
     refuseText(element, 'Name the type in an attribute: <inject type="Clock"/>.');
@@ -258,7 +317,7 @@ function toBareValue(element: XmlElement, settings: ValueSettings): ValueSpec {
     case 'list':
       return { kind: 'list', items: childrenOf(element, VALUE_WORDS).map(toValue), origin };
     case 'map':
-      return { kind: 'map', entries: childrenOf(element, ['entry']).map(toMapEntry), origin };
+      return toMap(childrenOf(element, ['entry']), origin);
   }
   const bean = children.find((child) => !isGrammar(child) || keywordOf(child) === 'bean');
   if (!bean) {
@@ -268,11 +327,7 @@ function toBareValue(element: XmlElement, settings: ValueSettings): ValueSpec {
   refuseText(element);
   if (children.length > 1)
     throw fault('SCHEMA', `A <${element.name}> holds one inline bean, and nothing beside it.`, origin);
-  const { class: named } = settingsOf(
-    bean,
-    ['class'],
-    bean.attributes.filter((attribute) => isSetting(attribute, bean)),
-  );
+  const named = prefixedSettingsOf(bean, []).class;
   const rest = bean.children.filter((child) => keywordOf(child) !== 'modifies');
   const name =
     keywordOf(bean) === 'bean' ? nameIn(required(named, bean, 'a prefixed class attribute'), bean) : nameOf(bean);
@@ -286,6 +341,7 @@ function toBareValue(element: XmlElement, settings: ValueSettings): ValueSpec {
 }
 
 function toParameters(element: XmlElement): SlotSpec[] {
+  settingsOf(element, []);
   refuseText(element, 'Write each parameter as an element: its type, or a <value>.');
   return element.children.map((child) => {
     const keyword = keywordOf(child) ?? '';

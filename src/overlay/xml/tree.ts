@@ -59,11 +59,16 @@ interface Parsed {
   readonly '#cdata'?: readonly Parsed[];
 }
 
+interface Piece {
+  readonly text: string;
+  readonly isCdata: boolean;
+}
+
 const IGNORED_URIS = ['http://www.w3.org/2001/XMLSchema-instance', 'http://www.w3.org/XML/1998/namespace'];
 
 /** Reads XML into elements with namespaces and origins. Undefined for a file with no element. */
 export function readTree(source: Source): XmlElement | undefined {
-  const { tags, body } = outlineXml(source);
+  const { tags, body, longTexts } = outlineXml(source);
   if (!tags.length) return undefined;
   const parser = new library.XMLParser({
     preserveOrder: true,
@@ -77,6 +82,11 @@ export function readTree(source: Source): XmlElement | undefined {
     // Names come from the outline: the parser throws on <constructor> and renames <toString>.
     transformTagName: (name) => (name.endsWith('/') ? 'e/' : 'e'),
   });
+  const restore = (text: string): string =>
+    text
+      .split('\0')
+      .map((part, i) => (i % 2 ? longTexts[Number(part)] : part))
+      .join('');
   let next = 0;
 
   const build = (content: readonly Parsed[], outer: Scope, preserving: boolean): XmlElement => {
@@ -88,14 +98,19 @@ export function readTree(source: Source): XmlElement | undefined {
     const preserve = space ? space === 'preserve' : preserving;
     const attributes = tag.attributes.length ? attributesOf(tag, scope, source) : NONE;
     const children: XmlElement[] = [];
-    for (const { e } of content) if (e) children.push(build(e, scope, preserve));
+    const pieces: Piece[] = [];
+    for (const { e, '#text': text, '#cdata': section } of content) {
+      if (e) children.push(build(e, scope, preserve));
+      else if (section) pieces.push({ text: section[0]?.['#text'] ?? '', isCdata: true });
+      else pieces.push({ text: longTexts.length ? restore(text!) : text!, isCdata: false });
+    }
     return {
       name,
       prefix,
       scope,
       attributes,
       children,
-      text: textOf(content, tag, preserve && !children.length, source),
+      text: textOf(pieces, tag, preserve && !children.length, source),
       origin,
     };
   };
@@ -132,6 +147,8 @@ function scopeOf({ attributes }: StartTag, outer: Scope, source: Source): Scope 
   if (!attributes.some(isDeclaration)) return outer;
   const declared = attributes.filter(isDeclaration).map((attribute): [string, Word] => {
     const { text, origin } = valueOf(attribute, source);
+    if (!text && attribute.name !== 'xmlns')
+      throw fault('SYNTAX', `${attribute.name} needs a namespace, such as "urn:app".`, origin);
     return [attribute.name.slice('xmlns:'.length), { text: text.trim(), origin }];
   });
   return new Scope(new Map(declared), outer);
@@ -155,16 +172,15 @@ function attributesOf(tag: StartTag, scope: Scope, source: Source): XmlAttribute
   return attributes;
 }
 
-function textOf(content: readonly Parsed[], tag: StartTag, preserve: boolean, source: Source): Word | undefined {
-  const pieces = content.filter((piece) => !piece.e);
-  const counts = (piece: Parsed): boolean =>
-    preserve || piece['#cdata'] !== undefined || /[^ \t\n]/.test(piece['#text']!);
-  const [first, last] = [pieces.findIndex(counts), pieces.findLastIndex(counts)];
+function textOf(pieces: readonly Piece[], tag: StartTag, preserve: boolean, source: Source): Word | undefined {
+  const counts = ({ text, isCdata }: Piece): boolean => preserve || isCdata || /[^ \t\n]/.test(text);
+  const first = pieces.findIndex(counts);
   if (first === -1) return undefined;
-  const parts = pieces.slice(first, last + 1).map((piece, i) => {
-    if (piece['#cdata']) return piece['#cdata'][0]?.['#text'] ?? '';
+  const last = pieces.findLastIndex(counts);
+  const parts = pieces.slice(first, last + 1).map(({ text, isCdata }, i) => {
+    if (isCdata) return text;
     // Trimmed before references are decoded, so that &#32; keeps a space.
-    const raw = i === 0 && !preserve ? piece['#text']!.trimStart() : piece['#text']!;
+    const raw = i === 0 && !preserve ? text.trimStart() : text;
     return decodeReferences(i === last - first && !preserve ? raw.trimEnd() : raw);
   });
   const written = source.text!.slice(tag.contentStart, tag.contentEnd).trimEnd();

@@ -2,6 +2,7 @@
 import { fault, type ContainerError } from '../../problems/errors.js';
 import { LIMITS, TOO_DEEP, TOO_MANY_NODES } from '../../problems/limits.js';
 import type { Source } from '../../problems/origin.js';
+import { isSecretName, MASK } from '../../problems/secrets.js';
 
 /** An attribute as written. The parser gives attributes no positions, so they are taken from here. */
 export interface RawAttribute {
@@ -23,7 +24,11 @@ export interface StartTag {
 export interface Outline {
   readonly tags: readonly StartTag[];
   readonly body: string;
+  /** Long runs of text, each of which is its index between two `\0` in `body`. The parser would spend 32 bytes a character. */
+  readonly longTexts: readonly string[];
 }
+
+const LONG_TEXT = 1000;
 
 const NAME_START = String.raw`A-Za-z_\u00c0-\u00d6\u00d8-\u00f6\u00f8-\u02ff\u0370-\u037d\u037f-\u1fff\u200c-\u200d\u2070-\u218f\u2c00-\u2fef\u3001-\ud7ff\uf900-\ufdcf\ufdf0-\ufffd\u{10000}-\u{effff}`;
 const PART = String.raw`[${NAME_START}][\u0300-\u036f${NAME_START}\d.\u00b7\u203f\u2040-]*`;
@@ -32,9 +37,21 @@ const NAME = new RegExp(`${PART}(?::${PART})?`, 'uy');
 const ILLEGAL = /[\u0000-\u0008\u000b\u000c\u000e-\u001f\ufffe\uffff]|\p{Surrogate}/u;
 const REFERENCE = /&(?:#(\d+);|#x([\da-fA-F]+);|(\w+);)?/g;
 const ENTITIES = new Map(Object.entries({ lt: '<', gt: '>', amp: '&', quot: '"', apos: "'" }));
-const DECLARATION =
-  /<\?xml\s+version\s*=\s*(["'])1\.\d+\1(\s+encoding\s*=\s*(["'])[A-Za-z][\w.-]*\3)?(\s+standalone\s*=\s*(["'])(yes|no)\5)?\s*\?>/y;
-const DOCTYPE = /<!DOCTYPE\s+[\w:.-]+(\s+(SYSTEM|PUBLIC\s+("[^"]*"|'[^']*'))\s+("[^"]*"|'[^']*'))?\s*(\[\s*\]\s*)?>/y;
+/** Only these are named in a message: other text between & and ; may be part of a password. */
+const HTML_ENTITY =
+  /^(nbsp|copy|reg|trade|euro|hellip|szlig|[mn]dash|[lr][ads]quo|\w(acute|grave|uml|circ|tilde|cedil))$/;
+/** XML's white space is narrower than `\s`. */
+const S = '[ \\t\\n]';
+const quoted = (content: string): string => `(?:"${content}"|'${content}')`;
+const setting = (name: string, value: string): string => `(?:${S}+${name}${S}*=${S}*${quoted(value)})`;
+const DECLARATION = new RegExp(
+  `<\\?xml${setting('version', '1\\.\\d*')}${setting('encoding', '[A-Za-z][\\w.-]*')}?${setting('standalone', '(?:yes|no)')}?${S}*\\?>`,
+  'y',
+);
+const DOCTYPE = new RegExp(
+  `<!DOCTYPE${S}+${PART}(?::${PART})?(?:${S}+(?:SYSTEM|PUBLIC${S}+(?:"[^"]*"|'[^']*'))${S}+(?:"[^"]*"|'[^']*'))?${S}*(?:\\[${S}*\\]${S}*)?>`,
+  'uy',
+);
 
 /** Replaces references by their characters, in text that has been checked. */
 export function decodeReferences(text: string): string {
@@ -50,7 +67,9 @@ export function outlineXml(source: Source): Outline {
   const tags: StartTag[] = [];
   const open: StartTag[] = [];
   const body: string[] = [];
+  const longTexts: string[] = [];
   let bodyFrom = 0;
+  let doctypes = 0;
   let nodes = 0;
   let at = 0;
 
@@ -58,9 +77,7 @@ export function outlineXml(source: Source): Outline {
     fault('SYNTAX', message, source.at(Math.min(offset, text.trimEnd().length), length));
   const match = (pattern: RegExp): string | undefined => {
     pattern.lastIndex = at;
-    const found = pattern.exec(text)?.[0];
-    at += found?.length ?? 0;
-    return found;
+    return pattern.test(text) ? text.slice(at, (at = pattern.lastIndex)) : undefined;
   };
   const skipSpace = (): boolean => {
     const from = at;
@@ -79,12 +96,18 @@ export function outlineXml(source: Source): Outline {
       const here = (message: string): ContainerError => wrong(message, offset + index, whole.length);
       if (whole === '&') throw here('In XML a plain & is written &amp;. In an expression, "and" does for &&.');
       if (name && !ENTITIES.has(name))
-        throw here(`XML does not know ${whole}. Write the character itself, or its number, as in &#160;.`);
+        throw here(
+          `XML does not know ${HTML_ENTITY.test(name) ? whole : 'this entity'}. Write the character itself, or its number, as in &#160;. A plain & is written &amp;.`,
+        );
       const code = decimal ? Number(decimal) : parseInt(hex ?? '20', 16);
       if (code > 0x10ffff || ILLEGAL.test(String.fromCodePoint(code)))
         throw here(`${whole} is not a character that XML allows.`);
     }
   };
+
+  /** What looks like a tag inside a secret may be a part of it, after a plain <. */
+  const shown = (name: string): string =>
+    open.some((tag) => tag.name !== name && isSecretName(tag.name)) && !/:|^value$/.test(name) ? MASK : name;
 
   const attribute = (tag: string): RawAttribute => {
     const offset = at;
@@ -92,11 +115,12 @@ export function outlineXml(source: Source): Outline {
     if (!name)
       throw wrong(
         at < text.length && text[at] !== '<'
-          ? `This cannot stand in the tag <${tag}>. Write name="value", or end the tag with > or />.`
-          : `The tag <${tag}> has no closing >.`,
+          ? `This cannot stand in the tag <${shown(tag)}>. Write name="value", or end the tag with > or />.`
+          : `The tag <${shown(tag)}> has no closing >.`,
       );
     skipSpace();
-    if (text[at++] !== '=') throw wrong(`The attribute ${name} needs a value: ${name}="…".`, offset, name.length);
+    if (text[at++] !== '=')
+      throw wrong(`The attribute ${shown(name)} needs a value: ${shown(name)}="…".`, offset, name.length);
     skipSpace();
     const mark = text[at];
     if (mark !== '"' && mark !== "'") {
@@ -132,7 +156,7 @@ export function outlineXml(source: Source): Outline {
     for (let spaced = skipSpace(); text[at] !== '>' && !text.startsWith('/>', at); spaced = skipSpace()) {
       const read = attribute(name);
       if (!spaced) throw wrong(`A space is missing before the attribute ${read.name}.`, read.offset);
-      attributes.push(read);
+      if (nodes + attributes.push(read) > LIMITS.nodes) throw fault('LIMIT', TOO_MANY_NODES, source.at(read.offset));
     }
     const isEmpty = text[at] === '/';
     at += isEmpty ? 2 : 1;
@@ -145,7 +169,11 @@ export function outlineXml(source: Source): Outline {
   };
 
   const unclosed = ({ name, offset }: StartTag): ContainerError =>
-    wrong(`<${name}> is never closed. Add </${name}>, or write <${name}/>.`, offset, name.length + 1);
+    wrong(
+      `<${shown(name)}> is never closed. Add </${shown(name)}>, or write <${shown(name)}/>.`,
+      offset,
+      name.length + 1,
+    );
 
   const endTag = (): void => {
     const offset = at;
@@ -153,7 +181,7 @@ export function outlineXml(source: Source): Outline {
     const name = match(NAME) ?? '';
     skipSpace();
     if (text[at++] !== '>' || !name) throw wrong('An end tag is written </name>, with nothing else in it.', offset);
-    const tag = open.pop();
+    const tag = open.at(-1);
     if (!tag) throw wrong(`</${name}> closes nothing. Remove it.`, offset, at - offset);
     if (tag.name !== name) {
       if (open.some((outer) => outer.name === name)) throw unclosed(tag);
@@ -163,6 +191,7 @@ export function outlineXml(source: Source): Outline {
         at - offset,
       );
     }
+    open.pop();
     tag.contentEnd = offset;
     if (!open.length) body.push(text.slice(bodyFrom, at));
   };
@@ -173,7 +202,7 @@ export function outlineXml(source: Source): Outline {
     if (!text.slice(0, Math.min(at, 1000)).trim() && match(DECLARATION)) return;
     at += 2;
     const target = match(NAME);
-    if (!target || /^xml$/i.test(target) || !/^(\s|\?>)/.test(text.slice(at, at + 2))) {
+    if (!target || /^xml$|:/i.test(target) || !/^([ \t\n]|\?>)/.test(text.slice(at, at + 2))) {
       throw wrong(
         'An XML declaration comes first in the file, and is written <?xml version="1.0" encoding="UTF-8"?>.',
         offset,
@@ -195,7 +224,7 @@ export function outlineXml(source: Source): Outline {
     } else if (text.startsWith('<![CDATA[', at) && open.length) skipPast(']]>', at, 'CDATA section');
     else if (!text.startsWith('<!DOCTYPE', at))
       throw wrong('Only a comment <!-- … --> or, inside an element, <![CDATA[…]]> can start with <!.');
-    else if (tags.length || !match(DOCTYPE))
+    else if (tags.length || doctypes++ || !match(DOCTYPE))
       throw wrong('A DOCTYPE cannot declare entities or anything else here. Remove it, and use ${placeholders}.');
   };
 
@@ -213,10 +242,14 @@ export function outlineXml(source: Source): Outline {
     if (content.includes(']]>')) throw wrong('In XML text ]]> is written ]]&gt;.', at + content.indexOf(']]>'), 3);
     checkReferences(content, at);
     if (next === -1) break;
+    if (open.length && content.length > LONG_TEXT) {
+      body.push(text.slice(bodyFrom, at), `\0${longTexts.push(content) - 1}\0`);
+      bodyFrom = next;
+    }
     at = next;
     const kind = text[at + 1];
     (kind === '/' ? endTag : kind === '?' ? instruction : kind === '!' ? declaration : startTag)();
   }
   if (open.length) throw unclosed(open.at(-1)!);
-  return { tags, body: body.join('') };
+  return { tags, body: body.join(''), longTexts };
 }

@@ -1,0 +1,134 @@
+// One whole message for each code, kept in golden.txt. UPDATE_GOLDEN=1 rewrites that file.
+import fs from 'node:fs';
+import path from 'node:path';
+import { expect } from 'chai';
+import { Async, Dependent, DeploymentError, formatProblems, PostConstruct, RequestScoped, Singleton } from 'topstitch';
+import { classes, Mailer, mailerYaml } from '../overlay/shop.js';
+import { bean, boot, PACKAGE, project } from '../support/project.js';
+
+const GOLDEN = path.join(import.meta.dirname, 'golden.txt');
+const read = (name) => fs.readFileSync(path.join(PACKAGE, name), 'utf8');
+
+const withFiles = (files, options) => project(files).boot({ classes, ...options });
+const withYaml = (text, options) => withFiles({ 'beans.yaml': text }, options);
+const fail = (message) => {
+  throw new Error(message);
+};
+
+async function reloaded(text, options) {
+  const app = project({ 'beans.yaml': 'beans:\n  - { modify: Mailer, annotations: [Singleton] }\n' });
+  const container = await app.boot({ classes, hotfix: ['fix.yaml'], ...options });
+  container.get(Mailer);
+  app.write('fix.yaml', text);
+  return container.reload();
+}
+
+/** For each code, something that throws it, or gives a container or a reload's result that has it. */
+const CAUSES = {
+  SYNTAX: () => withYaml(mailerYaml('host: #{env.HOST}')),
+  ENCODING: () => withYaml(Buffer.from(mailerYaml('host: Zürich'), 'latin1')),
+  SCHEMA: () => withYaml('beans:\n  - modify: Mailer\n    feilds: { port: 1 }\n'),
+  LIMIT: () => withYaml(`beans: ${'['.repeat(70)}\n`),
+  FILE_NOT_FOUND: () => withYaml('imports: [comon.yaml]\n'),
+  IMPORT_CYCLE: () => withFiles({ 'beans.yaml': 'imports: [a.yaml]\n', 'a.yaml': 'imports: [beans.yaml]\n' }),
+  SOURCE_FAILED: () => boot({ config: [{ name: 'vault', read: async () => fail('no route') }] }),
+  UNKNOWN_TYPE: () => withYaml('beans:\n  - modify: Mailr\n'),
+  UNKNOWN_MEMBER: () => withYaml(mailerYaml('hots: relay')),
+  MODULE_FAILED: () =>
+    withFiles({ 'beans.yaml': 'beans:\n  - add: ./lamp.js#Lamp\n', 'lamp.js': 'throw new Error("no power");\n' }),
+  NO_TARGET: () => withYaml('beans:\n  - modify: Mailer\n    target: post\n'),
+  AMBIGUOUS_TARGET: () => withYaml('beans:\n  - { add: Clock, id: shop, annotations: [Sales] }\n  - remove: Clock\n'),
+  BAD_VALUE: () => withYaml(mailerYaml('port: 1,5')),
+  MISSING_PROPERTY: () => withYaml(mailerYaml('host: ${smtp.host}')),
+  EXPRESSION: () => withYaml(mailerYaml('port: ${PORT:8080}')),
+  UNSATISFIED: () => withYaml(mailerYaml('store: { $inject: Store, $annotations: [Sales] }')),
+  AMBIGUOUS: () => withYaml(`${mailerYaml('store: { $inject: Store }')}  - add: SqlStore\n`),
+  CYCLE: () => withYaml(mailerYaml('loose: { $inject: Mailer }')),
+  DEFINITION: () => withYaml('beans:\n  - add: Report\n    annotations: [Singleton, RequestScoped]\n'),
+  EXTENSION_FAILED: () => boot({ extensions: [{ name: 'audit', afterBeanDiscovery: () => fail('no licence') }] }),
+  CREATION_FAILED() {
+    class Pool {
+      open() {
+        fail('no route');
+      }
+    }
+    return boot({ classes: [bean(Pool, [Singleton()], { methods: { open: [PostConstruct()] } })], eager: true });
+  },
+  async ASYNC_REQUIRED() {
+    class Cursor {
+      open() {}
+    }
+    bean(Cursor, [Dependent()], { methods: { open: [PostConstruct(), Async()] } });
+    (await boot({ classes: [Cursor] })).get(Cursor);
+  },
+  async CONTEXT_NOT_ACTIVE() {
+    class Cart {
+      total() {}
+    }
+    (await boot({ classes: [bean(Cart, [RequestScoped()])] })).get(Cart).total();
+  },
+  async SHUT_DOWN() {
+    const container = await boot({ classes });
+    await container.shutdown();
+    container.get(Mailer);
+  },
+  FORBIDDEN: () => reloaded('beans:\n  - add: Report\n', { hotfixPolicy: 'values' }),
+  RESTART_REQUIRED: () => reloaded(mailerYaml('port: 587')),
+  UNTYPED_VALUE: () => withYaml(mailerYaml('loose: 007')),
+  UNUSED_FILTER: () => withYaml('scan:\n  exclude:\n    - path: fakes/\n'),
+  UNUSED_PROFILE: () => withYaml('', { profiles: ['prod'] }),
+  DUPLICATE_CLASS() {
+    const text =
+      "import { annotate, Dependent } from 'topstitch';\nexport class Lamp {}\nannotate(Lamp, { annotations: [Dependent()] });\n";
+    return withFiles({ 'src/lamp.js': text, 'dist/lamp.js': text }, { scan: ['src', 'dist'] });
+  },
+  HOTFIX_SKIPPED: () =>
+    withFiles({ 'fix.yaml': mailerYaml('hots: relay') }, { hotfix: ['fix.yaml'], hotfixOnError: 'skip' }),
+};
+
+async function problemsFrom(cause) {
+  try {
+    const { problems, warnings } = await cause();
+    return problems ?? warnings;
+  } catch (error) {
+    return error instanceof DeploymentError
+      ? error.problems
+      : [{ severity: 'error', code: error.code, message: error.message }];
+  }
+}
+
+describe('problem messages', () => {
+  const [, ...parts] = fs.readFileSync(GOLDEN, 'utf8').split(/^== (\w+)\n/m);
+  const golden = new Map(parts.flatMap((part, i) => (i % 2 ? [] : [[part, parts[i + 1].trimEnd()]])));
+
+  for (const [code, cause] of Object.entries(CAUSES)) {
+    it(`words ${code} as recorded`, async () => {
+      const problems = await problemsFrom(cause);
+      const printed = formatProblems(problems);
+      expect(
+        problems.map((problem) => problem.code),
+        printed,
+      ).to.include(code);
+      if (process.env.UPDATE_GOLDEN) golden.set(code, printed);
+      expect(printed).to.equal(golden.get(code));
+    });
+  }
+
+  after(() => {
+    if (process.env.UPDATE_GOLDEN)
+      fs.writeFileSync(
+        GOLDEN,
+        Object.keys(CAUSES)
+          .map((code) => `== ${code}\n${golden.get(code)}\n`)
+          .join('\n'),
+      );
+  });
+
+  it('has a recorded message and a row in the docs for every code', () => {
+    const codes = Array.from(read('src/problems/problem.ts').matchAll(/^ {2}\| '(\w+)'/gm), ([, code]) => code);
+    expect(Object.keys(CAUSES)).to.have.members(codes);
+    expect(Array.from(read('docs/problems.md').matchAll(/^\| `([A-Z_]+)` /gm), ([, code]) => code)).to.have.members(
+      codes,
+    );
+  });
+});
