@@ -1,4 +1,5 @@
 import { requireAnnotation, type Annotation } from '../model/annotation.js';
+import { isPlainObject } from '../model/identity.js';
 import { methodNames, methodOf } from '../model/prototypes.js';
 import type { Class } from '../model/types.js';
 import { didYouMean } from '../problems/suggest.js';
@@ -23,8 +24,12 @@ const METHOD_KEYS = ['annotations', 'parameters'];
 
 /** Does what decorators do, for code that has none. Returns the class, unchanged. */
 export function annotate<C extends Class>(type: C, said: ClassAnnotations): C {
-  if (typeof type !== 'function') throw new TypeError(`annotate() needs a class, and got ${typeof type}.`);
+  if (typeof type !== 'function' || !type.prototype) {
+    throw new TypeError(`annotate() needs a class, and got ${type === null ? 'null' : typeof type}.`);
+  }
   const user = `annotate(${type.name})`;
+  if (!isPlainObject(said as unknown))
+    throw new TypeError(`${user} needs an object, as in { annotations: [Dependent()] }.`);
   record(declareClass(type), said, CLASS_KEYS, user);
   for (const [name, annotations] of Object.entries(said.fields ?? {})) {
     record(declareMember(type, 'field', name), { annotations }, METHOD_KEYS, user);
@@ -47,5 +52,7 @@ function record(declaration: Declaration, said: MethodAnnotations, keys: readonl
   const { annotations = [], parameters } = said;
   if (!Array.isArray(annotations)) throw new TypeError(`${user} takes annotations in an array, as in [Inject(Clock)].`);
   for (const annotation of annotations) declaration.annotations.push(requireAnnotation(annotation, user));
+  if (parameters && !Array.isArray(parameters))
+    throw new TypeError(`${user} takes parameters in an array, as in [Clock].`);
   if (parameters) declaration.annotations.push(Parameters(...parameters));
 }

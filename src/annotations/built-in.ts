@@ -143,7 +143,7 @@ export const Requires: AnnotationType<string[], { readonly value: readonly strin
   members: { value: arrayOf(String) },
   fromArguments: (args) => {
     if (args.some((arg) => typeof arg !== 'string'))
-      throw new TypeError('Requires() must be called with module specifiers, as text.');
+      throw new TypeError('Requires must be called with module specifiers, as text.');
     return { value: args };
   },
 });

@@ -2,6 +2,12 @@ import type { AnyNode as Node } from 'acorn';
 import { arrayOf, recordOf, setOf, Token, type TypeRef } from './types.js';
 
 const CONSTRUCTED: Readonly<Record<string, TypeRef>> = { Map, Set, Date, URL, RegExp, Array };
+const CALLED = new Map<string, TypeRef>([
+  ...Object.entries({ String, Number, Boolean, BigInt }),
+  ...['parseInt', 'parseFloat', 'Number.parseInt', 'Number.parseFloat', 'Date.now'].map(
+    (name) => [name, Number] as const,
+  ),
+]);
 const NUMERIC_OPERATORS = new Set(['-', '*', '/', '%', '**', '<<', '>>', '>>>', '&', '|', '^']);
 
 /** A field's own initialiser, out of the code that compilers wrap around it for standard decorators. */
@@ -31,18 +37,14 @@ export function typeOfInitialiser(node: Node): TypeRef | undefined {
       return node.object.type === 'Identifier' && node.object.name === 'Number' ? Number : undefined;
     case 'UnaryExpression':
       if (node.operator === '!') return Boolean;
-      return '+-~'.includes(node.operator)
-        ? typeOfInitialiser(node.argument) === BigInt
-          ? BigInt
-          : Number
-        : undefined;
-    case 'BinaryExpression': {
-      const [left, right] = [typeOfInitialiser(node.left), typeOfInitialiser(node.right)];
-      if (node.operator === '+')
-        return left === String || right === String ? String : left === right ? left : undefined;
-      if (!NUMERIC_OPERATORS.has(node.operator)) return Boolean;
-      return left === BigInt || right === BigInt ? BigInt : (left ?? right) && Number;
-    }
+      if (!['+', '-', '~'].includes(node.operator)) return undefined;
+      return typeOfInitialiser(node.argument) === BigInt ? BigInt : Number;
+    case 'AssignmentExpression':
+      return node.operator === '=' ? typeOfInitialiser(node.right) : undefined;
+    case 'ConditionalExpression':
+      return commonType([node.consequent, node.alternate]);
+    case 'BinaryExpression':
+      return typeOfOperation(node.operator, typeOfInitialiser(node.left), typeOfInitialiser(node.right));
     case 'LogicalExpression':
       return node.operator === '&&' ? undefined : typeOfInitialiser(node.right);
     case 'ArrayExpression': {
@@ -58,11 +60,31 @@ export function typeOfInitialiser(node: Node): TypeRef | undefined {
       return element ? setOf(element) : CONSTRUCTED[node.callee.name];
     }
     case 'CallExpression':
-      if (node.callee.type !== 'Identifier') return undefined;
-      return [String, Number, Boolean, BigInt].find(({ name }) => name === (node.callee as { name: string }).name);
+      return typeOfCall(node);
     default:
       return undefined;
   }
+}
+
+function typeOfOperation(operator: string, left: TypeRef | undefined, right: TypeRef | undefined): TypeRef | undefined {
+  if (operator === '+') {
+    if (left === String || right === String) return String;
+    return left === right ? left : undefined;
+  }
+  if (!NUMERIC_OPERATORS.has(operator)) return Boolean;
+  if (left === BigInt || right === BigInt) return BigInt;
+  return (left ?? right) && Number;
+}
+
+function typeOfCall({ callee, arguments: [first] }: Extract<Node, { type: 'CallExpression' }>): TypeRef | undefined {
+  if (callee.type === 'Identifier') return CALLED.get(callee.name);
+  if (callee.type !== 'MemberExpression' || callee.computed || callee.property.type !== 'Identifier') return undefined;
+  const { object, property } = callee;
+  // Minifiers write a list of strings as `'a.b'.split('.')`.
+  if (property.name === 'split') return typeOfInitialiser(object) === String ? arrayOf(String) : undefined;
+  if (object.type !== 'Identifier') return undefined;
+  if (object.name === 'Object' && property.name === 'freeze') return first && typeOfInitialiser(first);
+  return object.name === 'Math' ? Number : CALLED.get(`${object.name}.${property.name}`);
 }
 
 function commonType(elements: readonly (Node | null)[]): TypeRef | undefined {
