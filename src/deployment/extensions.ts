@@ -14,7 +14,6 @@ import { loadShapeReader } from '../model/shape.js';
 import { requireType, settle, type Class } from '../model/types.js';
 import { Vocabulary } from '../model/vocabulary.js';
 import type { Problems } from '../problems/collector.js';
-import type { Origin } from '../problems/origin.js';
 import { mapRecipe } from '../values/recipe.js';
 import type { BeanModel, InstanceHooks, Observer } from './bean.js';
 import { BeanBuilder } from './build.js';
