@@ -5,13 +5,17 @@ import { describeFailure } from '../container/supervisor.js';
 import { DeploymentError } from '../problems/errors.js';
 import { printable } from '../problems/print.js';
 import { check } from './commands/check.js';
+import { convert } from './commands/convert.js';
 import { diff } from './commands/diff.js';
 import { evaluate } from './commands/eval.js';
 import { explain } from './commands/explain.js';
+import { graph } from './commands/graph.js';
+import { init } from './commands/init.js';
 import { run } from './commands/run.js';
+import { schema } from './commands/schema.js';
 import { OK, printJson, printProblems, PROBLEMS, USAGE } from './output.js';
 
-const COMMANDS = [run, check, evaluate, explain, diff];
+const COMMANDS = [run, check, evaluate, explain, diff, graph, schema, convert, init];
 
 // From dist/, where the build puts this module.
 const { version } = JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8')) as {

@@ -1,0 +1,136 @@
+// What a conversion may ask about the project's classes. Nothing is imported until a question needs it.
+import type { Settings } from '../../container/options.js';
+import { BUILT_IN_NAMES } from '../../discovery/built-in-names.js';
+import type { Discovered } from '../../discovery/discover.js';
+import { ANNOTATION, CLASS, TYPE } from '../../discovery/names.js';
+import { classify, decoratedType } from '../../discovery/patch.js';
+import { findModules } from '../../discovery/scan.js';
+import { readModuleText } from '../../discovery/source-exports.js';
+import type { AnnotatedType } from '../../model/annotated-type.js';
+import { isAnnotation, type AnnotationType } from '../../model/annotation.js';
+import type { MemberSpec, Name, Overlay, TypeSpec } from '../../model/overlay.js';
+import { composite, settle, token, type TypeRef } from '../../model/types.js';
+import { resolvePath } from '../../overlay/paths.js';
+import { ContainerError, DeploymentError } from '../../problems/errors.js';
+import type { Problem } from '../../problems/problem.js';
+import { survey } from '../survey.js';
+
+/** How far a question may go for its answer: to what is loaded already, to the scan, or to the module that is named. */
+export type Reach = 'loaded' | 'scan' | 'import';
+
+/** The type of something whose class is not to be had. `Object` is a type that is known to say nothing. */
+export const UNKNOWN: TypeRef = token('unknown');
+
+/** Questions are answered from what is loaded. One that needs more is noted, and `load` then fetches it. */
+export class Classes {
+  /** Why the scan failed, if it did. */
+  failures: readonly Problem[] = [];
+  readonly #settings: Settings;
+  readonly #overlays: readonly Overlay[];
+  readonly #exported: ReadonlySet<string>;
+  readonly #wanted = new Set<Name>();
+  #discovered: Discovered | undefined;
+  #isBehind = false;
+
+  constructor(settings: Settings, overlays: readonly Overlay[], exported: ReadonlySet<string>) {
+    this.#settings = settings;
+    this.#overlays = overlays;
+    this.#exported = exported;
+  }
+
+  /** Loads what questions have needed since the last call. False if there was nothing. */
+  async load(): Promise<boolean> {
+    if (!this.#isBehind || this.failures.length) return false;
+    this.#isBehind = false;
+    try {
+      this.#discovered = await survey(this.#settings, this.#overlays, [...this.#wanted]);
+    } catch (error) {
+      if (!(error instanceof DeploymentError)) throw error;
+      this.failures = error.problems;
+    }
+    return true;
+  }
+
+  /** Whether a plain name means a built-in one, which it does unless the app has its own. */
+  meansBuiltIn(local: string): boolean {
+    return BUILT_IN_NAMES.has(local) && !this.#exported.has(local);
+  }
+
+  annotation(name: Name, reach: Reach): AnnotationType | undefined {
+    const found = this.#find(name, ANNOTATION, reach);
+    return isAnnotation(found) ? found.type : found;
+  }
+
+  type(spec: TypeSpec, reach: Reach): TypeRef {
+    if (spec.kind === 'among-annotations') return UNKNOWN;
+    if (spec.kind === 'named') return settle(this.#find(spec.name, TYPE, reach) ?? UNKNOWN);
+    return composite(spec.kind, spec.kind, ...(spec.args.map((arg) => this.type(arg, reach)) as [TypeRef]));
+  }
+
+  /** A class with its decorators. */
+  annotated(name: Name, reach: Reach): AnnotatedType | undefined {
+    const type = this.#find(name, CLASS, reach);
+    const tools = this.#discovered?.tools;
+    return type && tools?.problems.attempt(() => decoratedType(type, tools));
+  }
+
+  /** What the container would take a member for. Undefined if nothing of that name is known. */
+  kindOf(type: AnnotatedType, member: MemberSpec): 'field' | 'method' | 'annotation' | undefined {
+    const { tools } = this.#discovered!;
+    const kind = tools.problems.attempt(() => classify(type, member, '', tools));
+    // A class whose source cannot be read passes any name as a field.
+    const isLastResort = kind === 'field' && member.orAnnotation && /^\p{Lu}/u.test(member.name);
+    return isLastResort && tools.members.hasField(type, member.name) !== true ? undefined : kind;
+  }
+
+  fieldType(type: AnnotatedType, name: string): TypeRef | undefined {
+    return this.#discovered!.tools.members.fieldType(type, name, type.fields.get(name)?.type);
+  }
+
+  /** Whether a class is a bean before any entry. Undefined if the class is not to be had. */
+  isBean(name: Name): boolean | undefined {
+    const type = this.#find(name, CLASS, 'import');
+    return type && this.#discovered?.blueprints.some(({ definition }) => definition.subject === type);
+  }
+
+  #find<T>(name: Name, kind: { noun: string; accepts(value: unknown): value is T }, reach: Reach): T | undefined {
+    const { local, namespace } = name;
+    if (namespace.kind === 'built-in' || (namespace.kind === 'app' && this.meansBuiltIn(local))) {
+      const builtIn = BUILT_IN_NAMES.get(local);
+      return kind.accepts(builtIn) ? builtIn : undefined;
+    }
+    const isNew = reach === 'import' && namespace.kind === 'modules' && !this.#wanted.has(name);
+    if (isNew) this.#wanted.add(name);
+    if (isNew || (reach !== 'loaded' && !this.#discovered)) this.#isBehind = true;
+    try {
+      return this.#discovered?.tools.names.find(name, kind);
+    } catch (error) {
+      if (error instanceof ContainerError) return undefined;
+      throw error;
+    }
+  }
+}
+
+/** The names that the app exports or lists, read from the text of its modules. */
+export async function exportedNames(settings: Settings, overlays: readonly Overlay[]): Promise<Set<string>> {
+  const { root, scan, classes } = settings;
+  const names = new Set(
+    Array.isArray(classes) ? classes.map((each: { name: string }) => each.name) : Object.keys(classes),
+  );
+  const places = [
+    ...scan.map((text) => resolvePath(text, root, root)),
+    ...overlays.flatMap(({ scan, source }) =>
+      scan.include.map(({ text }) => resolvePath(text, source.directory, root)),
+    ),
+  ];
+  for (const place of places) {
+    // A place that is missing is reported by the scan, should one be needed.
+    for (const { path } of await findModules(place, root, undefined).catch(() => []))
+      for (const name of readModuleText(path).exports) names.add(name);
+  }
+  for (const entry of overlays.flatMap(({ entries }) => entries)) {
+    for (const name of [entry.with, entry.subject.kind === 'named' ? entry.subject.name : undefined])
+      if (name?.namespace.kind === 'modules') names.add(name.local);
+  }
+  return names;
+}

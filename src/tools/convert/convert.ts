@@ -1,0 +1,103 @@
+// Converts an overlay file: read, decide what its format leaves open, write, and read again as a check.
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import type { Settings } from '../../container/options.js';
+import type { Overlay } from '../../model/overlay.js';
+import { displayPath, isInside, resolvePath, statOf } from '../../overlay/paths.js';
+import { EXTENSIONS, formatOf, readOverlay, tooLarge, toSource, type Format } from '../../overlay/read.js';
+import { Problems } from '../../problems/collector.js';
+import { DeploymentError, fault } from '../../problems/errors.js';
+import { LIMITS } from '../../problems/limits.js';
+import { Source } from '../../problems/origin.js';
+import type { Problem } from '../../problems/problem.js';
+import { printXml } from '../markup.js';
+import { projectOverlays } from '../survey.js';
+import { Classes, exportedNames } from './classes.js';
+import { printJson, printYaml } from './data.js';
+import { decide } from './decide.js';
+import { asPatches, asSeparateBeans } from './repeats.js';
+import { Spelling } from './spelling.js';
+import { writeData } from './write-data.js';
+import { writeXml } from './write-xml.js';
+
+/** A converted overlay, and what the reader should check in it. */
+export interface Conversion {
+  readonly text: string;
+  readonly warnings: readonly Problem[];
+}
+
+/** The overlay at an absolute path, in another format. Throws a `DeploymentError` if its meaning cannot be kept. */
+export async function convertFile(file: string, to: Format, settings: Settings): Promise<Conversion> {
+  const overlay = await read(file, settings.root);
+  const { name, text: original } = overlay.source;
+  // What is printed is UTF-8, whatever the file was.
+  if (formatOf(file) === to)
+    return { text: original!.replace(/^(<\?xml[^>]*encoding\s*=\s*["'])[^"']*/, '$1UTF-8'), warnings: [] };
+
+  const others = (await projectOverlays(settings)).active.filter(({ source }) => source.name !== name);
+  const overlays = [...others, overlay];
+  const classes = new Classes(settings, overlays, await exportedNames(settings, overlays));
+  let problems: Problems;
+  let text: string | undefined;
+  do {
+    const filed = (problems = new Problems());
+    text = await filed.attempt(() => write(overlay, to, classes, isBaseFile(file, settings), filed));
+  } while (await classes.load());
+  if (problems.errorCount) throw problems.toError();
+
+  await checkReadable(text!, to, name);
+  const failures = classes.failures.map((problem) => ({ ...problem, severity: 'warning' as const }));
+  return { text: text!, warnings: [...failures, ...problems.list()] };
+}
+
+async function read(file: string, root: string): Promise<Overlay> {
+  const problems = new Problems();
+  const name = displayPath(file, root);
+  const source = problems.attempt(() => {
+    const stats = statOf(file);
+    if (!stats?.isFile()) throw fault('FILE_NOT_FOUND', 'There is no such file.', { source: new Source(name, '') });
+    if (stats.size >= LIMITS.fileBytes) throw tooLarge(name);
+    return toSource(name, path.dirname(file), readFileSync(file));
+  });
+  const overlay = source && (await readOverlay(source, problems));
+  if (!overlay || problems.errorCount) throw problems.toError();
+  return overlay;
+}
+
+/** Seam's rules for repeated entries hold only in base files, not in a profile's file or a hot-fix. */
+function isBaseFile(file: string, { root, config, hotfixPlaces }: Settings): boolean {
+  if (config?.some((item) => typeof item === 'string' && resolvePath(item, root, root) === file)) return true;
+  if (hotfixPlaces.some((place) => place === file || isInside(file, place))) return false;
+  const stem = /^(.+)\.[^.]+\.\w+$/.exec(path.basename(file))?.[1];
+  const hasBase = EXTENSIONS.some((extension) => statOf(path.join(path.dirname(file), `${stem}${extension}`)));
+  return !stem || !(hasBase || stem === 'beans' || stem === 'seam-beans');
+}
+
+function write(
+  overlay: Overlay,
+  to: Format,
+  classes: Classes,
+  isBase: boolean,
+  problems: Problems,
+): string | Promise<string> {
+  const spelling = new Spelling(overlay, classes);
+  if (to === 'xml') return printXml(writeXml({ ...overlay, entries: asPatches(overlay.entries) }, spelling, classes));
+  let decided = overlay;
+  if (formatOf(overlay.source.name) === 'xml') {
+    decided = decide(overlay, classes, problems);
+    if (isBase) decided = { ...decided, entries: asSeparateBeans(decided.entries, classes, problems) };
+  }
+  const data = writeData(decided, spelling);
+  return to === 'json' ? `${printJson(data)}\n` : printYaml(data);
+}
+
+/** One format may nest deeper than another, or take more room, and so pass a limit. */
+async function checkReadable(text: string, to: Format, file: string): Promise<void> {
+  const problems = new Problems();
+  const source = problems.attempt(() => toSource(`converted.${to}`, '', text));
+  if (source) await readOverlay(source, problems);
+  if (!problems.errorCount) return;
+  const { code, message } = problems.list()[0]!;
+  const why = `As ${to.toUpperCase()}, this overlay would be refused: ${message}`;
+  throw new DeploymentError([{ severity: 'error', code, message: why, file }]);
+}

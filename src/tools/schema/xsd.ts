@@ -1,0 +1,106 @@
+// An XSD for a project's own namespace. It imports the shipped one, which has the built-in elements.
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type { AnnotationType } from '../../model/annotation.js';
+import { IntegerType, Token, type TypeRef } from '../../model/types.js';
+import { statOf } from '../../overlay/paths.js';
+import { element, isXmlName, printXml, type Attributes, type Markup } from '../markup.js';
+import type { ClassOutline, Outline } from './outline.js';
+import { shippedPath } from './shipped.js';
+
+const BUILT_IN = 'urn:java:ee';
+const INSTALLED = 'node_modules/topstitch/schemas/overlay.xsd';
+
+const xs = (name: string, attributes: Attributes = {}, ...children: Markup[]): Markup =>
+  element(`xs:${name}`, attributes, children);
+const described = (text: string): Markup => xs('annotation', {}, element('xs:documentation', {}, text));
+const anyNumberOf = (...choices: Markup[]): Markup =>
+  xs('choice', { minOccurs: '0', maxOccurs: 'unbounded' }, ...choices);
+const anyOf = (namespace: string): Markup => xs('any', { namespace, processContents: 'lax' });
+const restricted = (...facets: Markup[]): Markup =>
+  xs('simpleType', {}, xs('restriction', { base: 'xs:token' }, ...facets));
+
+/** The XSD of a project's classes and annotations under one namespace URI, for a file in the root. */
+export function xsdOf({ classes, annotations, otherNames }: Outline, namespace: string, root: string): string {
+  const usable = [...annotations].filter(([name]) => isXmlName(name));
+  const beans = classes.filter(
+    ({ name, spellings }) => isXmlName(name) && spellings.includes(name) && !annotations.has(name),
+  );
+  const taken = new Set([...annotations.keys(), ...beans.map(({ name }) => name)]);
+  const others = [...new Set(otherNames)].filter((name) => isXmlName(name) && !taken.has(name));
+  const schemaLocation = statOf(path.join(root, INSTALLED))
+    ? INSTALLED
+    : pathToFileURL(shippedPath('overlay.xsd')).href;
+  const declarations = { 'xmlns:xs': 'http://www.w3.org/2001/XMLSchema', 'xmlns:app': namespace };
+  return printXml(
+    xs(
+      'schema',
+      { ...declarations, targetNamespace: namespace, elementFormDefault: 'qualified' },
+      xs('import', { namespace: BUILT_IN, schemaLocation }),
+      xs(
+        'group',
+        { name: 'annotation' },
+        xs('choice', {}, ...usable.map(([name]) => xs('element', { ref: `app:${name}` })), anyOf('##other')),
+      ),
+      ...beans.map((each) => classElement(each, annotations)),
+      ...usable.map(([name, type]) => annotationElement(name, type)),
+      ...others.map((name) => xs('element', { name })),
+    ),
+  );
+}
+
+function classElement(outline: ClassOutline, annotations: Outline['annotations']): Markup {
+  const { name, module, fields, methods, isOpen } = outline;
+  const members = new Map([
+    ...methods.map((method) => [method, `${name}.${method}()`] as const),
+    ...[...fields].map(([field, { description }]) => [field, description] as const),
+  ]);
+  const elements = [...members]
+    .filter(([member]) => isXmlName(member) && !annotations.has(member))
+    .map(([member, description]) => xs('element', { name: member }, described(description)));
+  const attributes = [...fields]
+    .filter(([field]) => isXmlName(field))
+    .map(([field, { type, description }]) => xs('attribute', { name: field }, described(description), ...textOf(type)));
+  const content = isOpen
+    ? anyNumberOf(anyOf('##any'))
+    : anyNumberOf(...elements, xs('group', { ref: 'app:annotation' }));
+  const rest = xs('anyAttribute', { namespace: isOpen ? '##any' : '##other', processContents: 'lax' });
+  return xs(
+    'element',
+    { name },
+    described(module ? `The class in ${module}.` : 'A listed class.'),
+    xs('complexType', {}, content, ...attributes, rest),
+  );
+}
+
+function annotationElement(name: string, { role, memberTypes }: AnnotationType): Markup {
+  const members = Object.entries(memberTypes).filter(([member]) => isXmlName(member));
+  // The one member of an annotation also answers to `value`.
+  if (members.length === 1 && members[0]![0] !== 'value') members.push(['value', members[0]![1]]);
+  const attributes = members.map(([member, { type }]) => xs('attribute', { name: member }, ...textOf(type)));
+  return xs(
+    'element',
+    { name },
+    described(role === 'plain' ? 'An annotation.' : `An annotation: a ${role}.`),
+    xs('complexType', { mixed: 'true' }, anyNumberOf(anyOf('##any')), ...attributes),
+  );
+}
+
+/** The texts of a type, or else one with a placeholder or an expression in it. Nothing for a type that takes any text. */
+function textOf(type: TypeRef | undefined): Markup[] {
+  const members = type instanceof Token ? Object.keys(type.details.members ?? {}) : [];
+  const pattern = (value: string): Markup => restricted(xs('pattern', { value }));
+  const listed = (values: readonly string[]): Markup =>
+    restricted(...values.map((value) => xs('enumeration', { value })));
+  const forms = members.length
+    ? [listed(members)]
+    : type === Boolean
+      ? [
+          listed(['true', 'false']),
+          pattern('[tT][rR][uU][eE]|[fF][aA][lL][sS][eE]|[yY][eE][sS]|[nN][oO]|[oO][nN]|[oO][fF]{2}|0|1'),
+        ]
+      : type === Number || type === IntegerType || type === BigInt
+        ? [pattern('[+\\-]?([0-9.][0-9a-fA-FxXoO.+\\-]*|Infinity|\\.inf)')]
+        : [];
+  return forms.length ? [xs('simpleType', {}, xs('union', {}, ...forms, pattern('.*[$#]\\{.*')))] : [];
+}
