@@ -78,7 +78,7 @@ export interface BeanAttributes {
 export interface Invoker {
   /** The `Dependent` beans made for the call are destroyed when it returns, or when its promise settles. */
   invoke(...given: unknown[]): unknown;
-  /** The same, where one of those may be asynchronous to create. */
+  /** The same, where one of those, or the bean itself, may be asynchronous to create. */
   invokeAsync(...given: unknown[]): Promise<unknown>;
 }
 

@@ -10,7 +10,7 @@ import {
   type Annotation,
   type AnnotationType,
 } from '../model/annotation.js';
-import { Instance } from '../model/contracts.js';
+import { BEAN_MANAGER, Instance } from '../model/contracts.js';
 import { isPlainObject, valueKey } from '../model/identity.js';
 import { NONE } from '../model/overlay.js';
 import { isAsyncFunction, methodNames, methodOf, type Method } from '../model/prototypes.js';
@@ -19,7 +19,7 @@ import type { Origin } from '../problems/origin.js';
 import { didYouMean } from '../problems/suggest.js';
 import type { Recipe } from '../values/recipe.js';
 import { completeQualifiers, newBean, type Identity } from './attributes.js';
-import type { BeanModel, Observer, Point } from './bean.js';
+import { isApplicationWide, isProxied, type BeanModel, type Observer, type Point } from './bean.js';
 import { BeanBuilder, DEFAULT_OBSERVER_PRIORITY } from './build.js';
 import type {
   BeanAttributes,
@@ -32,9 +32,18 @@ import type {
 import { newPoint, Wiring } from './wiring.js';
 
 /** One call of a method, with its receiver and its injected parameters at hand. */
-type ReadyCall = (given: readonly unknown[]) => unknown;
+interface ReadyCall {
+  /** Waits for the instance behind the receiver's proxy, which a call through the proxy cannot. */
+  prepare(): Promise<unknown> | undefined;
+  run(given: readonly unknown[]): unknown;
+}
 const ReadyCall = token<ReadyCall>('Invoker');
 const CallOf = qualifier('CallOf', { value: String });
+
+/** The part of the bean manager that a call uses. */
+interface Creator {
+  getReferenceAsync(bean: BeanModel): Promise<unknown>;
+}
 
 /** Makes the synthetic beans of one plan. */
 export class Synthesiser {
@@ -202,12 +211,16 @@ export class Synthesiser {
       this.#tools.problems.error('DEFINITION', message, origin);
     }
 
-    const create =
-      (receiver: Record<string, Method>, ...injected: unknown[]): ReadyCall =>
-      (first) =>
-        receiver[name]!(...Array.from({ length: given }, (_, i) => first[i]), ...injected);
+    const create = (manager: Creator, receiver: Record<string, Method>, ...injected: unknown[]): ReadyCall => ({
+      prepare: () =>
+        owner.waits && isProxied(owner) && !isApplicationWide(owner) && !declared?.static
+          ? manager.getReferenceAsync(owner)
+          : undefined,
+      run: (first) => receiver[name]!(...Array.from({ length: given }, (_, i) => first[i]), ...injected),
+    });
     const identity = { key, name: `${owner.name}.${name}`, types: [ReadyCall], origin, beanClass };
-    const bean = this.#bean(identity, [CallOf(key)], { create });
+    const bean = this.#bean(identity, [CallOf(key)], { create, inject: [BEAN_MANAGER] });
+    const manager: Recipe<Point> = { kind: 'inject', point: bean.injectionPoints[0]! };
     let receiver: Recipe<Point> = { kind: 'constant', value: beanClass };
     if (!declared?.static) {
       const need = { type: owner.types[0] ?? Object, annotations: owner.qualifiers, origin };
@@ -221,7 +234,11 @@ export class Synthesiser {
     const wiring = new Wiring(Object.assign(bean, { blueprint }), this.#tools, (inline, host) =>
       builder.classBean(inline, { host }),
     );
-    const args = [receiver, ...slots.map((slot, i) => wiring.slot(slot, { member: name, position: given + i }))];
+    const args = [
+      manager,
+      receiver,
+      ...slots.map((slot, i) => wiring.slot(slot, { member: name, position: given + i })),
+    ];
     const call = { name, method: create as Method, access: undefined, args, async: false, origin };
     this.beans.push(Object.assign(bean, { blueprint: undefined, maker: { kind: 'function', call } }));
     return CallOf(key);
@@ -246,7 +263,7 @@ function invokerOver(calls: Instance<ReadyCall>): Invoker {
       const release = (): void => void calls.destroy(call).catch((error: Error) => process.emitWarning(error));
       let result: unknown;
       try {
-        result = call(given);
+        result = call.run(given);
         return result instanceof Promise ? result.finally(release) : result;
       } finally {
         if (!(result instanceof Promise)) release();
@@ -255,7 +272,8 @@ function invokerOver(calls: Instance<ReadyCall>): Invoker {
     async invokeAsync(...given) {
       const call = await calls.getAsync();
       try {
-        return await call(given);
+        await call.prepare();
+        return await call.run(given);
       } finally {
         await calls.destroy(call);
       }

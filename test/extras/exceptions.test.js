@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { ApplicationScoped, Dependent, qualifier, RequestScoped } from 'topstitch';
+import { ApplicationScoped, Dependent, PostConstruct, qualifier, RequestScoped } from 'topstitch';
 import { CaughtException, ExceptionDispatcher, exceptionHandlers, Handles } from 'topstitch/extras';
 import { bean, boot, project, refused } from '../support/project.js';
 
@@ -117,6 +117,26 @@ describe('exception handlers', () => {
       'unhandled',
       'handled',
     ]);
+  });
+
+  it('may be in a request bean that is asynchronous to create', async () => {
+    const Audit = bean(
+      class Audit {
+        async open() {
+          this.entries = [];
+        }
+        on({ error }) {
+          this.entries.push(error.message);
+        }
+      },
+      [RequestScoped()],
+      { methods: { open: [PostConstruct()], on: [Handles(Error)] } },
+    );
+    const container = await boot({ classes: [Audit], extensions });
+    await container.runInRequest(async () => {
+      await container.get(ExceptionDispatcher).handle(new Error('late'));
+      expect(container.get(Audit).entries).to.deep.equal(['late']);
+    });
   });
 
   it('end the handling when one throws', async () => {
