@@ -53,7 +53,7 @@ export interface ContainerOptions {
   readonly hotfixPolicy?: HotfixPolicy;
   /** With `skip`, a start that fails with its hot-fixes goes without them, and warns. Default: `fail`. */
   readonly hotfixOnError?: 'fail' | 'skip';
-  /** Milliseconds that a reload may take to create its instances. Default: 30,000. */
+  /** Milliseconds that a reload may take to create its instances, and to read and import (2 s at least). Default: 30,000. */
   readonly reloadTimeout?: number;
   /** Milliseconds for which replaced instances wait for the requests that began before the swap. Default: 30,000. */
   readonly drainTimeout?: number;
