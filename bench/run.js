@@ -9,7 +9,7 @@ import { factsTable, rewrite, rowTables, targetsTable } from './report.js';
 import { CONTENDERS, ROWS } from './rows.js';
 
 const USAGE = `Usage: node bench/run.js [options]
-  --rows A,B     only these rows, or those that start so: ${ROWS.map(({ id }) => id).join(', ')}
+  --rows A,B     only these rows (a name without its size means every size): ${ROWS.map(({ id }) => id).join(', ')}
   --only A,B     only these contenders: ${Object.keys(CONTENDERS).join(', ')}
   --rounds N     how often each cell runs (default 3)
   --cpu          time starts by the CPU time of all threads, for a machine that is busy
