@@ -37,6 +37,8 @@ export function toSource(name: string, directory: string, content: string | Uint
     typeof content === 'string' ? { text: content, failure: undefined } : decodeText(content, format === 'xml');
   const normal = (part: string): string => part.replace(/^\ufeff+/, '').replace(/\r\n?/g, '\n');
   const source = new Source(name, directory, normal(text));
+  if (source.text!.startsWith('```'))
+    throw fault('SYNTAX', 'This is a Markdown code fence. Remove it, and the one at the end.', source.at(0, 3));
   if (failure) throw fault('ENCODING', failure.message, source.at(normal(text.slice(0, failure.offset)).length));
   return source;
 }

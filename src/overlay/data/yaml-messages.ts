@@ -32,6 +32,8 @@ export function yamlFault({ code, message, pos }: YAMLError, source: Source): Co
   if (/^ *\t/.test(line)) return at(start + line.indexOf('\t'), BY_CODE.TAB_AS_INDENT!);
   if (/^ *\u00a0/.test(line))
     return at(start, 'This line is indented with no-break spaces. Replace them with plain spaces.');
+  if (/[:-]\u00a0/.test(line))
+    return at(start + line.search(/[:-]\u00a0/) + 1, 'This is a no-break space. Type a plain one.');
   if (text[offset] === '@')
     return at(
       offset,

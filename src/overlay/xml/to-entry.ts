@@ -13,8 +13,9 @@ import {
   settingsOf,
   trimmed,
 } from './elements.js';
-import { toContent, toPatch, VALUE_WORDS } from './to-patch.js';
+import { toContent, toPatch } from './to-patch.js';
 import type { XmlElement } from './tree.js';
+import { VALUE_WORDS } from './words.js';
 
 const SETTINGS = ['id', 'target', 'when', 'profile', 'with', 'factory', 'dispose'] as const;
 /** `extends` and `overrides` are what early releases of Seam Config called the first two. */

@@ -10,14 +10,9 @@ import {
   type SlotSpec,
   type TypeSpec,
   type ValueSpec,
-  type Word,
 } from '../../model/overlay.js';
 import { fault } from '../../problems/errors.js';
-import { LIMITS } from '../../problems/limits.js';
 import type { Origin } from '../../problems/origin.js';
-import { quote } from '../../problems/print.js';
-import { bareScalar } from '../data/node.js';
-import { parseType } from '../names.js';
 import {
   childrenOf,
   flag,
@@ -26,7 +21,6 @@ import {
   misplaced,
   nameIn,
   nameOf,
-  oneOf,
   prefixedSettingsOf,
   refuseText,
   required,
@@ -34,40 +28,23 @@ import {
   settingsOf,
 } from './elements.js';
 import type { XmlElement } from './tree.js';
-
-/** The elements that are one value. */
-export const VALUE_WORDS = ['value', 'null', 'list', 'map', 'inject'];
-const BEAN_WORDS = [
-  'modifies',
-  'replaces',
-  'removes',
-  'when',
-  'parameters',
-  'without',
-  'call',
-  'field',
-  'method',
-  'annotation',
-];
-const SLOT_WORDS = [...VALUE_WORDS, 'entry', 'parameters', 'without', 'annotation'];
-const VALUE_SETTINGS = ['type', 'mode', 'as'] as const;
-
-/** Built-in elements with a capital are annotations or types; those without are the grammar's own words. */
-function isGrammar(element: XmlElement): boolean {
-  const keyword = keywordOf(element);
-  return keyword !== undefined && keyword !== 'annotation' && /^[a-z]/.test(keyword);
-}
-
-function typeIn(word: Word | undefined, element: XmlElement): TypeSpec | undefined {
-  return word && parseType(word.text, word.origin, element.scope);
-}
-
-/** The name of an annotation's element. `<annotation t:class="…">` is for names that are no XML names. */
-function annotationName(element: XmlElement): Name {
-  const named = prefixedSettingsOf(element, []).class;
-  if (keywordOf(element) !== 'annotation') return nameOf(element);
-  return nameIn(required(named, element, 'a prefixed class attribute, as in t:class="./marks.js#Audited"'), element);
-}
+import {
+  VALUE_WORDS,
+  BEAN_WORDS,
+  SLOT_WORDS,
+  VALUE_SETTINGS,
+  isGrammar,
+  typeIn,
+  annotationName,
+  toWithout,
+  isStrayAction,
+  refuseRepeats,
+  type ValueSettings,
+  slotWith,
+  toScalar,
+  combined,
+  parameterType,
+} from './words.js';
 
 export function toAnnotation(element: XmlElement): AnnotationSpec {
   const { text, children, origin } = element;
@@ -89,12 +66,6 @@ export function toAnnotation(element: XmlElement): AnnotationSpec {
   if (text) members.push({ key, value: scalarOf(text) });
   if (values.length) members.push({ key, value: { kind: 'list', items: values, lone: values.length === 1, origin } });
   return { name: annotationName(element), members, qualifiers };
-}
-
-function toWithout(element: XmlElement): Name[] {
-  settingsOf(element, []);
-  refuseText(element, 'Write each annotation as an element: <without><Named/></without>.');
-  return element.children.map(annotationName);
 }
 
 /** What a bean's element says, leaving aside the children that its caller has dealt with. */
@@ -139,30 +110,6 @@ export function toPatch(element: XmlElement, children: readonly XmlElement[]): P
   return { annotations, without, parameters, members, calls };
 }
 
-/** `<m:modifies/>`, which would be a field, or `<Modifies/>`, which would be an annotation. */
-function isStrayAction(element: XmlElement): boolean {
-  if (element.text || element.children.length) return false;
-  return (keywordOf(element) ? /^(Modifies|Replaces|Removes)$/ : /^(modifies|replaces|removes)$/).test(element.name);
-}
-
-/** Refuses what would silently hide an earlier value, as a repeated key would in YAML. */
-function refuseRepeats(names: readonly Word[], what: 'field' | 'key'): void {
-  const seen = new Map<string, Origin>();
-  for (const { text, origin } of names) {
-    const first = seen.get(text);
-    if (first) {
-      const { line } = first.source!.position(first.offset!);
-      const hint = what === 'field' ? ' A list is one element with a <value> for each item.' : '';
-      throw fault(
-        'SYNTAX',
-        `The ${what} ${quote(text)} is repeated: it is on line ${line} already. Keep one of them.${hint}`,
-        origin,
-      );
-    }
-    seen.set(text, origin);
-  }
-}
-
 function toCall(element: XmlElement): CallSpec {
   const { text: method, origin } = required(settingsOf(element, ['method']).method, element, 'a method attribute');
   return { method, origin, args: childrenOf(element, VALUE_WORDS).map(toValue) };
@@ -204,8 +151,6 @@ function toMember(element: XmlElement): MemberSpec {
   };
 }
 
-type ValueSettings = Partial<Record<(typeof VALUE_SETTINGS)[number], Word>>;
-
 /** The annotations and the value inside a field's or a parameter's element. */
 function toSlot(element: XmlElement, settings: ValueSettings, children: readonly XmlElement[]): SlotSpec {
   const annotations: AnnotationSpec[] = [];
@@ -222,18 +167,6 @@ function toSlot(element: XmlElement, settings: ValueSettings, children: readonly
   if (children.length) refuseText(element, 'Beside other elements, a value goes in <value>.');
   const value = combined(toContent(element, settings, content), settings);
   return slotWith({ origin: element.origin, annotations, without, type: typeIn(settings.type, element) }, value);
-}
-
-/** Lifts a type or an injection at the top of a value onto its slot. */
-function slotWith(slot: SlotSpec, value: ValueSpec | undefined): SlotSpec {
-  if (value?.kind === 'typed') return slotWith({ ...slot, type: value.type }, value.value);
-  if (value?.kind !== 'inject') return { ...slot, value };
-  return {
-    ...slot,
-    inject: true,
-    type: value.type ?? slot.type,
-    annotations: [...slot.annotations, ...value.annotations],
-  };
 }
 
 /** The value that an element's text, or its value and entry children, add up to. */
@@ -258,22 +191,6 @@ export function toContent(
   const isWhole =
     content.length === 1 && (keywordOf(first) !== 'value' || first.attributes.some(({ name }) => name === 'mode'));
   return isWhole ? toValue(first) : { kind: 'list', items: content.map(toValue), lone: content.length === 1, origin };
-}
-
-/** `as` gives text the type that YAML's spelling would give it, so it must be spelt that way. */
-function toScalar(word: Word, settings: ValueSettings): ValueSpec {
-  const natural = oneOf(settings.as, ['text', 'number', 'boolean']);
-  if (!natural || natural === 'text' || bareScalar(word.text, word.origin).natural === natural)
-    return scalarOf(word, natural);
-  const form = natural === 'number' ? 'a number in its shortest form' : 'true or false';
-  throw fault('SCHEMA', `as="${natural}" takes ${form}. To convert other text, write type="${natural}".`, word.origin);
-}
-
-function combined(value: ValueSpec | undefined, { mode: word }: ValueSettings): ValueSpec | undefined {
-  const mode = oneOf(word, ['append', 'prepend', 'merge']);
-  if (!mode) return value;
-  if (!value) throw fault('SCHEMA', `There is nothing here to ${mode}.`, word!.origin);
-  return { kind: 'combine', mode, value, origin: word!.origin };
 }
 
 function toMap(elements: readonly XmlElement[], origin: Origin): ValueSpec {
@@ -360,16 +277,4 @@ function toParameters(element: XmlElement): SlotSpec[] {
     const inner: TypeSpec = primitive ? { kind: 'named', name: nameOf(primitive) } : { kind: 'among-annotations' };
     return { ...slot, type: parameterType(child, inner, dimensions), inject: !slot.value };
   });
-}
-
-function parameterType(element: XmlElement, inner: TypeSpec, dimensions: Word | undefined): TypeSpec {
-  const keyword = keywordOf(element);
-  if (keyword === 'Instance' || keyword === 'Event')
-    return { kind: keyword === 'Event' ? 'event' : 'instance', args: [inner] };
-  if (keyword !== 'array') return { kind: 'named', name: nameOf(element) };
-  const count = Number(dimensions?.text ?? 1);
-  if (!Number.isInteger(count) || count < 1 || count > LIMITS.depth) {
-    throw fault('SCHEMA', `"dimensions" is a whole number from 1 to ${LIMITS.depth}.`, dimensions!.origin);
-  }
-  return Array.from({ length: count }).reduce<TypeSpec>((type) => ({ kind: 'array', args: [type] }), inner);
 }

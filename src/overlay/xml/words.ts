@@ -1,0 +1,134 @@
+// The words of the grammar inside a bean, and those parts of it that hold no further beans or values.
+import { type Name, type SlotSpec, type TypeSpec, type ValueSpec, type Word } from '../../model/overlay.js';
+import { fault } from '../../problems/errors.js';
+import { LIMITS } from '../../problems/limits.js';
+import type { Origin } from '../../problems/origin.js';
+import { quote } from '../../problems/print.js';
+import { bareScalar } from '../data/node.js';
+import { parseType } from '../names.js';
+import {
+  keywordOf,
+  nameIn,
+  nameOf,
+  oneOf,
+  prefixedSettingsOf,
+  refuseText,
+  required,
+  scalarOf,
+  settingsOf,
+} from './elements.js';
+import type { XmlElement } from './tree.js';
+
+/** The elements that are one value. */
+export const VALUE_WORDS = ['value', 'null', 'list', 'map', 'inject'];
+/** The words of the grammar that may stand in a bean's element. */
+export const BEAN_WORDS = [
+  'modifies',
+  'replaces',
+  'removes',
+  'when',
+  'parameters',
+  'without',
+  'call',
+  'field',
+  'method',
+  'annotation',
+];
+/** Those that may stand in a field's or a parameter's element. */
+export const SLOT_WORDS = [...VALUE_WORDS, 'entry', 'parameters', 'without', 'annotation'];
+/** The attributes that say how to read a value. */
+export const VALUE_SETTINGS = ['type', 'mode', 'as'] as const;
+
+/** Built-in elements with a capital are annotations or types; those without are the grammar's own words. */
+export function isGrammar(element: XmlElement): boolean {
+  const keyword = keywordOf(element);
+  return keyword !== undefined && keyword !== 'annotation' && /^[a-z]/.test(keyword);
+}
+
+/** The type that an attribute names. */
+export function typeIn(word: Word | undefined, element: XmlElement): TypeSpec | undefined {
+  return word && parseType(word.text, word.origin, element.scope);
+}
+
+/** The name of an annotation's element. `<annotation t:class="…">` is for names that are no XML names. */
+export function annotationName(element: XmlElement): Name {
+  const named = prefixedSettingsOf(element, []).class;
+  if (keywordOf(element) !== 'annotation') return nameOf(element);
+  return nameIn(required(named, element, 'a prefixed class attribute, as in t:class="./marks.js#Audited"'), element);
+}
+
+/** The annotations that a `<without>` takes away. */
+export function toWithout(element: XmlElement): Name[] {
+  settingsOf(element, []);
+  refuseText(element, 'Write each annotation as an element: <without><Named/></without>.');
+  return element.children.map(annotationName);
+}
+
+/** `<m:modifies/>`, which would be a field, or `<Modifies/>`, which would be an annotation. */
+export function isStrayAction(element: XmlElement): boolean {
+  if (element.text || element.children.length) return false;
+  return (keywordOf(element) ? /^(Modifies|Replaces|Removes)$/ : /^(modifies|replaces|removes)$/).test(element.name);
+}
+
+/** Refuses what would silently hide an earlier value, as a repeated key would in YAML. */
+export function refuseRepeats(names: readonly Word[], what: 'field' | 'key'): void {
+  const seen = new Map<string, Origin>();
+  for (const { text, origin } of names) {
+    const first = seen.get(text);
+    if (first) {
+      const { line } = first.source!.position(first.offset!);
+      const hint = what === 'field' ? ' A list is one element with a <value> for each item.' : '';
+      throw fault(
+        'SYNTAX',
+        `The ${what} ${quote(text)} is repeated: it is on line ${line} already. Keep one of them.${hint}`,
+        origin,
+      );
+    }
+    seen.set(text, origin);
+  }
+}
+
+/** An element's `VALUE_SETTINGS`. */
+export type ValueSettings = Partial<Record<(typeof VALUE_SETTINGS)[number], Word>>;
+
+/** Lifts a type or an injection at the top of a value onto its slot. */
+export function slotWith(slot: SlotSpec, value: ValueSpec | undefined): SlotSpec {
+  if (value?.kind === 'typed') return slotWith({ ...slot, type: value.type }, value.value);
+  if (value?.kind !== 'inject') return { ...slot, value };
+  return {
+    ...slot,
+    inject: true,
+    type: value.type ?? slot.type,
+    annotations: [...slot.annotations, ...value.annotations],
+  };
+}
+
+/** `as` gives text the type that YAML's spelling would give it, so it must be spelt that way. */
+export function toScalar(word: Word, settings: ValueSettings): ValueSpec {
+  const natural = oneOf(settings.as, ['text', 'number', 'boolean']);
+  if (!natural || natural === 'text' || bareScalar(word.text, word.origin).natural === natural)
+    return scalarOf(word, natural);
+  const form = natural === 'number' ? 'a number in its shortest form' : 'true or false';
+  throw fault('SCHEMA', `as="${natural}" takes ${form}. To convert other text, write type="${natural}".`, word.origin);
+}
+
+/** A value under its `mode`, if it has one. */
+export function combined(value: ValueSpec | undefined, { mode: word }: ValueSettings): ValueSpec | undefined {
+  const mode = oneOf(word, ['append', 'prepend', 'merge']);
+  if (!mode) return value;
+  if (!value) throw fault('SCHEMA', `There is nothing here to ${mode}.`, word!.origin);
+  return { kind: 'combine', mode, value, origin: word!.origin };
+}
+
+/** The type that a parameter's element spells, around the one found inside it. */
+export function parameterType(element: XmlElement, inner: TypeSpec, dimensions: Word | undefined): TypeSpec {
+  const keyword = keywordOf(element);
+  if (keyword === 'Instance' || keyword === 'Event')
+    return { kind: keyword === 'Event' ? 'event' : 'instance', args: [inner] };
+  if (keyword !== 'array') return { kind: 'named', name: nameOf(element) };
+  const count = Number(dimensions?.text ?? 1);
+  if (!Number.isInteger(count) || count < 1 || count > LIMITS.depth) {
+    throw fault('SCHEMA', `"dimensions" is a whole number from 1 to ${LIMITS.depth}.`, dimensions!.origin);
+  }
+  return Array.from({ length: count }).reduce<TypeSpec>((type) => ({ kind: 'array', args: [type] }), inner);
+}
