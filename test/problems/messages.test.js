@@ -4,7 +4,7 @@ import path from 'node:path';
 import { expect } from 'chai';
 import { Async, Dependent, DeploymentError, formatProblems, PostConstruct, RequestScoped, Singleton } from 'topstitch';
 import { classes, Mailer, mailerYaml } from '../overlay/shop.js';
-import { bean, boot, PACKAGE, project } from '../support/project.js';
+import { afterTest, bean, boot, PACKAGE, project } from '../support/project.js';
 
 const GOLDEN = path.join(import.meta.dirname, 'golden.txt');
 const read = (name) => fs.readFileSync(path.join(PACKAGE, name), 'utf8');
@@ -82,8 +82,13 @@ const CAUSES = {
       "import { annotate, Dependent } from 'topstitch';\nexport class Lamp {}\nannotate(Lamp, { annotations: [Dependent()] });\n";
     return withFiles({ 'src/lamp.js': text, 'dist/lamp.js': text }, { scan: ['src', 'dist'] });
   },
-  HOTFIX_SKIPPED: () =>
-    withFiles({ 'fix.yaml': mailerYaml('hots: relay') }, { hotfix: ['fix.yaml'], hotfixOnError: 'skip' }),
+  HOTFIX_SKIPPED() {
+    // This warning is also written to standard error.
+    const { write } = process.stderr;
+    process.stderr.write = () => true;
+    afterTest(() => (process.stderr.write = write));
+    return withFiles({ 'fix.yaml': mailerYaml('hots: relay') }, { hotfix: ['fix.yaml'], hotfixOnError: 'skip' });
+  },
 };
 
 async function problemsFrom(cause) {
