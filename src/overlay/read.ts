@@ -68,8 +68,7 @@ async function readData(source: Source, isJson: boolean): Promise<DataNode | und
   const control = text.search(/[\u0000-\u0008\u000b\u000c\u000e-\u001f]/);
   if (control !== -1)
     throw fault('SYNTAX', 'YAML does not allow this control character. Remove it.', source.at(control));
-  const { readSimpleYaml } = await import('./data/read-simple-yaml.js');
-  return readSimpleYaml(source) ?? (await import('./data/read-yaml.js')).readYaml(source);
+  return (await import('./data/read-yaml.js')).readYaml(source);
 }
 
 /** Reads an overlay object. */

@@ -127,17 +127,10 @@ describe('mutated overlays', function () {
     await holds(mutationsOf(TEMPLATE), outcome);
   });
 
-  it('simple YAML is read as the yaml library reads it', async () => {
-    // A directive on the first line sends a file to the library, and a comment there does not.
-    const both = (text) =>
-      Promise.all(['# YAML 1.2\n---\n', '%YAML 1.2\n---\n'].map((head) => outcomeOf('a.yaml', head + text)));
-    const asValue = (data) => mailerYaml('loose:', ...data.split('\n').map((line) => `  ${line}`));
-    expect((await both(asValue(DATA)))[0].fields.loose).to.include({ a: 'one two', i: 'j', k: null });
-    const plain = YAML.replace(/x-base.*\n|<<: \*base, |\|\n +/g, '');
-    await holds(fc.oneof(mutationsOf(DATA).map(asValue), mutationsOf(plain)), async (text) => {
-      const [simple, full] = await both(text);
-      expect(simple, JSON.stringify([simple, full])).to.deep.equal(full);
-    });
+  it("YAML's scalar and collection forms give a value or problems with a place", async () => {
+    const outcome = (data) => outcomeOf('a.yaml', mailerYaml('loose:', ...data.split('\n').map((line) => `  ${line}`)));
+    expect((await outcome(DATA)).fields.loose).to.include({ a: 'one two', i: 'j', k: null });
+    await holds(mutationsOf(DATA), outcome);
   });
 
   if (!isLong) return;

@@ -21,9 +21,6 @@ export interface DataEntry {
   readonly value: DataNode;
 }
 
-/** The unquoted texts that YAML reads as null. */
-export const YAML_NULLS: ReadonlySet<string> = new Set(['', '~', 'null', 'Null', 'NULL']);
-
 /** An unquoted scalar. It has a type of its own only where that type gives its text back. */
 export function bareScalar(text: string, origin: Origin): ScalarSpec {
   const isNumber = /^-?\d/.test(text) && String(Number(text)) === text;

@@ -2,10 +2,11 @@ import { Composer, isAlias, isMap, isScalar, type Document, type ParsedNode, typ
 import { fault } from '../../problems/errors.js';
 import { LIMITS, TOO_DEEP, TOO_MANY_NODES } from '../../problems/limits.js';
 import type { Origin, Source } from '../../problems/origin.js';
-import { bareScalar, isNull, requireUniqueKeys, YAML_NULLS, type DataEntry, type DataNode } from './node.js';
+import { bareScalar, isNull, requireUniqueKeys, type DataEntry, type DataNode } from './node.js';
 import { yamlFault } from './yaml-messages.js';
 import { tokensOf } from './yaml-tokens.js';
 
+const NULLS = new Set(['', '~', 'null', 'Null', 'NULL']);
 const CORE_TAG = /^tag:yaml\.org,2002:(str|int|float|bool|null|map|seq|timestamp)$/;
 
 /** Reads YAML into data nodes. Undefined for a file with nothing in it. */
@@ -142,7 +143,7 @@ class YamlReader {
 
 function scalarOf({ source: text, type, tag }: Scalar.Parsed, origin: Origin): DataNode {
   if (tag ? tag.endsWith(':str') : type !== 'PLAIN') return { kind: 'scalar', text, natural: 'text', origin };
-  if (YAML_NULLS.has(text)) return { kind: 'constant', value: null, origin };
+  if (NULLS.has(text)) return { kind: 'constant', value: null, origin };
   if (/^[“”„‘’]/.test(text)) {
     throw fault('SYNTAX', 'These curly quotes would become part of the value. Write straight quotes: "…".', origin);
   }
