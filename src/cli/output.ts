@@ -6,10 +6,12 @@ export const OK = 0;
 export const PROBLEMS = 1;
 export const USAGE = 2;
 
+/** Prints a line on standard output. */
 export function print(text: string): void {
   process.stdout.write(text.endsWith('\n') ? text : `${text}\n`);
 }
 
+/** Prints what `--json` asks for. */
 export function printJson(value: unknown): void {
   print(JSON.stringify(value, null, 2));
 }
@@ -20,6 +22,7 @@ export function printProblems(problems: readonly Problem[]): void {
   if (problems.length) process.stderr.write(`${formatProblems(problems, { color })}\n\n`);
 }
 
+/** `1 bean`, `2 beans`. */
 export function count(number: number, noun: string): string {
   return `${number} ${noun}${number === 1 ? '' : 's'}`;
 }

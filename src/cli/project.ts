@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parseEnv } from 'node:util';
-import { InvalidArgumentError, Option, type Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { toSettings, type ContainerOptions, type Settings } from '../container/options.js';
 import { closeSources } from '../container/supervisor.js';
 import { Planner, type Plan, type Planning } from '../deployment/plan.js';
@@ -15,6 +15,7 @@ import { DeploymentError, messageOf } from '../problems/errors.js';
 import type { Problem, ProblemCode } from '../problems/problem.js';
 import { decodeText } from '../values/decode.js';
 
+/** The shared flags, as commander gives them. */
 export interface ProjectFlags {
   readonly options?: string;
   readonly root?: string;
@@ -32,10 +33,16 @@ export interface ProjectFlags {
 
 const OPTIONS_FILES = ['js', 'mjs', 'cjs', 'ts', 'mts'].map((extension) => `topstitch.config.${extension}`);
 
-function pair(text: string, earlier: Record<string, string> = {}): Record<string, string> {
-  const equals = text.indexOf('=');
-  if (equals < 1) throw new InvalidArgumentError('Write it as name=value.');
-  return { ...earlier, [text.slice(0, equals)]: text.slice(equals + 1) };
+/** Reads a flag's `name=value` arguments. Commander's own complaint would repeat the argument, which may be a secret. */
+function pairs(command: Command, flag: string) {
+  return (text: string, earlier: Record<string, string> = {}): Record<string, string> => {
+    const equals = text.indexOf('=');
+    if (equals < 1)
+      command.error(
+        `error: each argument of ${flag} is written name=value. Put the command's own arguments before it.`,
+      );
+    return { ...earlier, [text.slice(0, equals)]: text.slice(equals + 1) };
+  };
 }
 
 /** Names given one by one, or with commas. */
@@ -58,8 +65,8 @@ export function withProjectFlags(command: Command): Command {
     .addOption(
       new Option('--discovery <mode>', 'which scanned classes are beans').choices(['annotated', 'all', 'none']),
     )
-    .option('-D, --define <name=value...>', 'a value for placeholders', pair)
-    .option('--set <Bean.field=value...>', 'the last word on a field', pair)
+    .option('-D, --define <name=value...>', 'a value for placeholders', pairs(command, '-D'))
+    .option('--set <Bean.field=value...>', 'the last word on a field', pairs(command, '--set'))
     .option('--env-file <files...>', 'variables to add to the environment, which wins over them')
     .option('--json', 'print JSON');
 }

@@ -2,6 +2,7 @@
 import { Named, Secret } from '../annotations/built-in.js';
 import { has, membersOf, type AnnotatedType, type Setting, type Slot } from '../model/annotated-type.js';
 import type { ValueSpec } from '../model/overlay.js';
+import { methodOf } from '../model/prototypes.js';
 import type { TypeRef } from '../model/types.js';
 import { fault } from '../problems/errors.js';
 import type { Fact } from '../problems/origin.js';
@@ -10,10 +11,12 @@ import { ValueCompiler, type Place, type ValueSettings } from './compile-value.j
 import { impliesDefault, type Blueprint, type CompiledValue, type Definition, type Need } from './definition.js';
 import { newDefinition, unvetoed } from './edit.js';
 import { CLASS } from './names.js';
+import { parameterNames } from './parameter-names.js';
 import { bareType, decoratedType, patchType, type MergeTools } from './patch.js';
 
 const NO_VALUES: Blueprint['values'] = new Map();
 
+/** A definition with its values compiled. What is wrong with them is kept aside, until the bean is known to be enabled. */
 export function toBlueprint(definition: Definition, outer: MergeTools, settings: ValueSettings): Blueprint {
   // Only overlays give values, so a bean that none touched has nothing to compile.
   if (
@@ -49,7 +52,11 @@ export function toBlueprint(definition: Definition, outer: MergeTools, settings:
     );
   };
 
+  const takesSecret = (callable: unknown, position: number): boolean =>
+    secrets.coversName(parameterNames(callable)[position] ?? '');
+
   const parameters = (
+    callable: unknown,
     slots: readonly Slot[],
     path: string,
     subject: string,
@@ -58,14 +65,25 @@ export function toBlueprint(definition: Definition, outer: MergeTools, settings:
     slots.forEach((parameter, position) => {
       if (parameter.setting?.value.kind !== 'value') return;
       const type = parameter.type ?? problems.attempt(() => shown?.()[position]);
-      slot(parameter, `${path}${position}`, `Parameter ${position} of ${subject}`, false, type);
+      slot(
+        parameter,
+        `${path}${position}`,
+        `Parameter ${position} of ${subject}`,
+        takesSecret(callable, position),
+        type,
+      );
     });
 
   const members = (type: AnnotatedType, path: string, subject: string): void => {
     for (const field of type.fields.values())
       slot(field, `${path}${field.name}`, `${subject}.${field.name}`, secrets.coversName(field.name));
     for (const method of type.methods.values())
-      parameters(method.parameters, `${path}${method.name}.`, `${subject}.${method.name}`);
+      parameters(
+        methodOf(type.class, method.name),
+        method.parameters,
+        `${path}${method.name}.`,
+        `${subject}.${method.name}`,
+      );
     for (const member of [...type.fields.values(), ...type.methods.values()]) {
       if (member.product) members(member.product, `${path}${member.name}>`, `${subject}.${member.name}`);
     }
@@ -74,7 +92,7 @@ export function toBlueprint(definition: Definition, outer: MergeTools, settings:
         const place = {
           subject: `Argument ${position} of ${subject}.${method}`,
           type: type.methods.get(method)?.parameters[position]?.type,
-          secret: secrets.coversName(method),
+          secret: secrets.coversName(method) || takesSecret(methodOf(type.class, method), position),
         };
         compile(arg, `${path}call${call}.${position}`, (compiler) => compiler.compile(arg, place));
       }),
@@ -83,6 +101,7 @@ export function toBlueprint(definition: Definition, outer: MergeTools, settings:
 
   const { type, production, subject } = definition;
   parameters(
+    production ? production.factory?.value : type.class,
     type.parameters ?? [],
     '',
     name,

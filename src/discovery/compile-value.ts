@@ -314,8 +314,9 @@ export class ValueCompiler {
         else if (name === 'env' || name === 'props') {
           const read = (key: string): string | undefined =>
             name === 'env' ? properties.env[key] : properties.get(key);
+          const all = name === 'env' ? Object.keys(properties.env) : properties.names();
           const keys =
-            constant !== undefined ? [constant] : name === 'env' ? Object.keys(properties.env) : properties.names();
+            constant === undefined ? all : [constant, ...all.filter((key) => key.startsWith(`${constant}.`))];
           inputs.push(keys.map(read));
           if (constant !== undefined && isSecretName(constant)) problems.secrets.addValue(read(constant) ?? '');
         }

@@ -11,7 +11,7 @@ import { toAnnotation } from './annotations.js';
 import { toBlueprint } from './blueprint.js';
 import { Catalog } from './catalog.js';
 import { discoverClasses, warnOfCopies } from './classes.js';
-import { typeClosure, typesOf } from './definition.js';
+import { producersOf, typeClosure, typesOf, type Absence, type Definition } from './definition.js';
 import type { Discovered, DiscoveryInput, DiscoverySettings, Enabling } from './discovered.js';
 import { Members } from './members.js';
 import { fileState, Merger } from './merge.js';
@@ -123,7 +123,7 @@ function merge(
   }
   for (const [key, value] of Object.entries(settings.set)) {
     try {
-      applySetting(key, value, root, merger, names);
+      if (value !== undefined) applySetting(key, value, root, merger, names);
     } catch (error) {
       report(error, doubts.size > 0);
     }
@@ -137,7 +137,7 @@ function merge(
     blueprints: definitions.map((definition) =>
       toBlueprint(definition, tools, { root, profiles, allowMissing, files }),
     ),
-    absences: [...merger.absences, ...catalog.excludedOffers()],
+    absences: [...stillAbsent(merger.absences, definitions), ...catalog.excludedOffers()],
     alternatives: enabled('alternatives'),
     interceptors: enabled('interceptors'),
     decorators: enabled('decorators'),
@@ -183,6 +183,15 @@ function doubtsLeftBy(
     ...absences.flatMap(({ types }) => (types[0] === meant ? types : [])),
     ...registry.ofType(meant).flatMap(({ definition }) => typesOf(definition)),
   ];
+}
+
+/** Leaves out what the scan said of a class that an entry has since made a bean of, or that a producer gives. */
+function stillAbsent(absences: readonly Absence[], definitions: readonly Definition[]): readonly Absence[] {
+  if (!absences.length) return absences;
+  const present = new Set(
+    definitions.flatMap(({ subject, type }) => [subject, ...producersOf(type).map((each) => each.type)]),
+  );
+  return absences.filter(({ types, origin }) => origin || !present.has(types[0]));
 }
 
 function enabling(name: Name, rank: number, { names, problems, onDoubt }: MergeTools): Enabling[] {

@@ -4,6 +4,7 @@ import { declarationOf } from '../annotations/declarations.js';
 import {
   annotationsOf,
   blankType,
+  factOf,
   withoutAnnotation,
   type Annotated,
   type AnnotatedType,
@@ -23,7 +24,9 @@ import {
   type Member,
 } from './definition.js';
 import { FUNCTION } from './names.js';
-import { bareType, decoratedType, patchAnnotations, patchSignature, patchType, type MergeTools } from './patch.js';
+import { patchAnnotations } from './patch-annotations.js';
+import { patchSignature } from './patch-slot.js';
+import { bareType, decoratedType, patchType, type MergeTools } from './patch.js';
 import type { Target } from './registry.js';
 
 /** A definition that nothing has touched. */
@@ -85,6 +88,7 @@ export function unvetoed(type: AnnotatedType): AnnotatedType {
   return { ...type, annotations: withoutAnnotation(type.annotations, Vetoed) };
 }
 
+/** The definition with one field or method put in the place of that of its name. */
 export function withMember(definition: Definition, member: Member): Definition {
   const { type } = definition;
   const changed =
@@ -113,14 +117,11 @@ export function patchProducer(member: Member, entry: Entry, name: string, tools:
   const before = member.product ?? productType(member.type, origin, tools);
   const patched = patchType(before, { annotations: NONE, without: NONE, members, calls }, name, tools);
   // In XML, the bean's annotations are among its members until their names are resolved.
+  const isOutdone = ({ value }: Fact<Annotation>): boolean =>
+    patched.annotations.some((fact) => tools.vocabulary.competes(fact.value.type, value.type));
   const own = {
     ...member,
-    annotations: [
-      ...member.annotations.filter(
-        ({ value }) => !patched.annotations.some((fact) => tools.vocabulary.competes(fact.value.type, value.type)),
-      ),
-      ...patched.annotations,
-    ],
+    annotations: [...member.annotations.filter((fact) => !isOutdone(fact)), ...patched.annotations],
   };
   const product = members.length || calls.length ? { ...patched, annotations: NONE } : member.product;
   if ('parameters' in own) return { ...patchSignature(own, { annotations, without, parameters }, tools), product };
@@ -137,15 +138,8 @@ function placeOf(
   const own = annotationsOf(element);
   const implied = vocabulary.implied(own).map((value) => ({ value, origin: element.origin }));
   const named = namedOf(element, () => defaultName(member?.name ?? names.of(definition.subject), !!member), vocabulary);
-  const place: Fact<Annotation>[] =
-    named === undefined
-      ? []
-      : [
-          {
-            value: Named(named),
-            origin: element.annotations.find(({ value }) => value.type === Named)?.origin ?? origin,
-          },
-        ];
+  const namedAt = factOf(element, Named)?.origin ?? origin;
+  const place: Fact<Annotation>[] = named === undefined ? [] : [{ value: Named(named), origin: namedAt }];
   for (const fact of [...element.annotations, ...implied]) {
     const { type } = fact.value;
     const counts =

@@ -111,30 +111,29 @@ export class Merger {
       return this.registry.put(withMember(definition, patchProducer(member, entry, this.nameOf(target), tools)));
     }
 
-    const successor =
-      entry.action === 'remove'
-        ? undefined
-        : becomesProducer
-          ? asVirtualProducer(target, entry, tools)
-          : this.#replacement(target, entry);
-    const patched = successor && patchDefinition(successor, entry, tools);
+    if (entry.action === 'remove') return this.#remove(target, entry.origin);
+
+    const fresh = becomesProducer ? asVirtualProducer(target, entry, tools) : this.#replacement(target, entry);
+    const successor = patchDefinition(fresh, entry, tools);
     if (member) this.registry.put(withoutProducer(definition, member, tools));
-    else if (!patched) this.registry.delete(definition.key);
-    if (patched) this.#store(patched, entry);
-    if (!member && patched?.subject === definition.subject) return;
-    const reason = patched ? `is replaced by ${tools.names.of(patched.subject)}` : 'is removed';
-    const types = member ? productTypes(member) : typesOf(definition);
-    this.absences.push({ name: this.nameOf(target), types, reason, origin: entry.origin });
-    if (member || patched) return;
-    for (const producer of producersOf(definition.type)) {
-      const why = `goes with ${this.nameOf(target)}, which is removed`;
-      this.absences.push({
-        name: this.nameOf({ definition, member: producer }),
-        types: productTypes(producer),
-        reason: why,
-        origin: entry.origin,
-      });
-    }
+    this.#store(successor, entry);
+    if (member || successor.subject !== definition.subject)
+      this.noteAbsence(target, `is replaced by ${tools.names.of(successor.subject)}`, entry.origin);
+  }
+
+  #remove(target: Target, origin: Origin): void {
+    const { definition, member } = target;
+    this.noteAbsence(target, 'is removed', origin);
+    if (member) return this.registry.put(withoutProducer(definition, member, this.#tools));
+    this.registry.delete(definition.key);
+    for (const producer of producersOf(definition.type))
+      this.noteAbsence({ definition, member: producer }, `goes with ${this.nameOf(target)}, which is removed`, origin);
+  }
+
+  /** Notes why something is no bean. `reason` completes "Mailer is no bean: it …". */
+  noteAbsence(target: Target, reason: string, origin: Origin): void {
+    const types = target.member ? productTypes(target.member) : typesOf(target.definition);
+    this.absences.push({ name: this.nameOf(target), types, reason, origin });
   }
 
   nameOf({ definition, member }: Target): string {
@@ -321,7 +320,6 @@ export class Merger {
     }
     if (!has(definition.type, Vetoed)) return this.registry.put(definition);
     this.registry.delete(definition.key);
-    const { origin } = factOf(definition.type, Vetoed)!;
-    this.absences.push({ name: this.nameOf({ definition }), types: typesOf(definition), reason: 'is vetoed', origin });
+    this.noteAbsence({ definition }, 'is vetoed', factOf(definition.type, Vetoed)!.origin);
   }
 }

@@ -201,10 +201,11 @@ function exportsOf(namespace: object): Exports {
   const main = exports.get('default');
   if (!isObject(main)) return exports;
   const properties = Object.getOwnPropertyDescriptors(main);
+  // A compiler's exports are getters. Those of a hand-written module may load something, and are left alone.
+  const isCompiled = Object.hasOwn(properties, '__esModule');
   for (const [name, property] of Object.entries(properties)) {
-    const isCompiledDefault = name === 'default' && Object.hasOwn(properties, '__esModule');
-    if (property.enumerable && 'value' in property && (isCompiledDefault || !exports.has(name)))
-      exports.set(name, property.value);
+    const isNew = !exports.has(name) || (isCompiled && name === 'default');
+    if (isNew && property.enumerable && (isCompiled || 'value' in property)) exports.set(name, Reflect.get(main, name));
   }
   return exports;
 }

@@ -166,7 +166,9 @@ export class Names {
 
   /** Whether a class or a module can be had. A module is only looked for; `module#Export` is imported. */
   isAvailable(text: string, origin: Origin): boolean {
-    if (/^[\w$.]+$|#./.test(text) && !isPath(text.includes('#') ? '' : text)) {
+    const isPrefixed = this.layerOf(origin)?.overlay.namespaces.has(/^([^:]+):/.exec(text)?.[1] ?? '#');
+    const isExport = isPrefixed || text.includes('#', 1);
+    if (isExport || (/^[\w$.]+$/.test(text) && !isPath(text))) {
       try {
         if (this.find(this.parse(text, origin), ANYTHING) !== undefined) return true;
       } catch (error) {
@@ -176,7 +178,7 @@ export class Names {
         return error.code === 'UNKNOWN_TYPE';
       }
     }
-    return !text.includes('#', 1) && this.#locate(text, origin).kind !== 'missing';
+    return !isExport && this.#locate(text, origin).kind !== 'missing';
   }
 
   /** The known type whose name is closest, which is probably the one meant. */

@@ -1,35 +1,25 @@
 // Lays what one entry says over an annotated type, giving a new one.
-import { Implements, Inject, Produces, Secret, Type } from '../annotations/built-in.js';
+import { Implements, Inject, Produces, Secret } from '../annotations/built-in.js';
 import { declaredOnly, reflect } from '../annotations/reflect.js';
 import {
   has,
-  withAnnotation,
   withoutAnnotation,
-  type Annotated,
   type AnnotatedField,
   type AnnotatedMethod,
   type AnnotatedType,
-  type Slot,
 } from '../model/annotated-type.js';
-import { isAnnotation, type Annotation, type AnnotationType } from '../model/annotation.js';
-import {
-  NONE,
-  type AnnotationSpec,
-  type MemberSpec,
-  type Name,
-  type PatchSpec,
-  type SlotSpec,
-} from '../model/overlay.js';
+import { NONE, type MemberSpec, type PatchSpec } from '../model/overlay.js';
 import { describeProperty, methodOf, setterName } from '../model/prototypes.js';
-import { settle, Token, type Class, type TypeRef } from '../model/types.js';
+import { settle, type Class, type TypeRef } from '../model/types.js';
 import type { Vocabulary } from '../model/vocabulary.js';
 import type { Problems } from '../problems/collector.js';
 import { fault, messageOf } from '../problems/errors.js';
-import type { Fact, Origin } from '../problems/origin.js';
+import type { Origin } from '../problems/origin.js';
 import type { Properties } from '../values/properties.js';
-import { toAnnotation } from './annotations.js';
 import type { Members } from './members.js';
-import { ANNOTATION, TYPE, type Names } from './names.js';
+import { ANNOTATION, type Names } from './names.js';
+import { patchAnnotations } from './patch-annotations.js';
+import { patchParameters, patchSignature, patchSlot } from './patch-slot.js';
 
 /** What merging works with. */
 export interface MergeTools {
@@ -73,36 +63,23 @@ export function bareType(type: Class, tools: MergeTools): AnnotatedType {
 /** Applies a patch. Each part that is at fault is filed and left out. `owner` names the bean in messages. */
 export function patchType(type: AnnotatedType, patch: PatchSpec, owner: string, tools: MergeTools): AnnotatedType {
   const { problems, members } = tools;
-  let { fields, methods } = type;
-  let specs = patch.annotations;
-  let given: Set<string> | undefined;
+  const fields = new Map<string, AnnotatedField>();
+  const methods = new Map<string, AnnotatedMethod>();
+  const given = new Set<string>();
+  const specs = [...patch.annotations];
 
-  for (const member of patch.members) {
-    problems.attempt(() => {
-      const kind = classify(type, member, owner, tools);
-      if (kind === 'annotation') specs = [...specs, member.orAnnotation!];
-      else if (kind === 'method') {
-        if (methods === type.methods) methods = new Map(methods);
-        (methods as Map<string, AnnotatedMethod>).set(
-          member.name,
-          patchMethod(type, methods.get(member.name), member, tools),
-        );
-      } else {
-        if (member.value && (given ??= new Set()).size === given.add(member.name).size) {
-          throw fault(
-            'SCHEMA',
-            `${owner}.${member.name} is given a value twice in this entry. Keep one of them.`,
-            member.origin,
-          );
-        }
-        if (fields === type.fields) fields = new Map(fields);
-        (fields as Map<string, AnnotatedField>).set(
-          member.name,
-          patchField(type, fields.get(member.name), member, owner, tools),
-        );
-      }
-    }, member.origin);
-  }
+  const lay = (member: MemberSpec): unknown => {
+    const { name, origin } = member;
+    const kind = classify(type, member, owner, tools);
+    if (kind === 'annotation') return specs.push(member.orAnnotation!);
+    if (kind === 'method')
+      return methods.set(name, patchMethod(type, methods.get(name) ?? type.methods.get(name), member, tools));
+    if (member.value && given.has(name))
+      throw fault('SCHEMA', `${owner}.${name} is given a value twice in this entry. Keep one of them.`, origin);
+    if (member.value) given.add(name);
+    return fields.set(name, patchField(type, fields.get(name) ?? type.fields.get(name), member, owner, tools));
+  };
+  for (const member of patch.members) problems.attempt(() => lay(member), member.origin);
   const calls = patch.calls.filter(({ method, origin }) =>
     problems.attempt(() => {
       if (members.isCallable(type, method)) return true;
@@ -119,8 +96,8 @@ export function patchType(type: AnnotatedType, patch: PatchSpec, owner: string, 
       ? [...type.implements, ...(declaring.value.members.value as TypeRef[]).map(settle)]
       : type.implements,
     parameters: patch.parameters ? patchParameters(type.parameters ?? NONE, patch.parameters, tools) : type.parameters,
-    fields,
-    methods,
+    fields: fields.size ? new Map([...type.fields, ...fields]) : type.fields,
+    methods: methods.size ? new Map([...type.methods, ...methods]) : type.methods,
     calls: calls.length ? [...type.calls, ...calls] : type.calls,
   };
 }
@@ -159,109 +136,6 @@ export function classify(
   if (isCapital && orAnnotation && !unknown.message.includes('Did you mean'))
     names.resolve(orAnnotation.name, ANNOTATION);
   throw unknown;
-}
-
-interface AnnotationPatch {
-  readonly annotations: readonly AnnotationSpec[];
-  readonly without: readonly Name[];
-}
-
-export function patchAnnotations(
-  element: Annotated,
-  patch: AnnotationPatch,
-  tools: MergeTools,
-): readonly Fact<Annotation>[] {
-  const { names, vocabulary, properties, problems } = tools;
-  const errors = problems.errorCount;
-  let facts = element.annotations;
-  for (const name of patch.without) {
-    problems.attempt(() => {
-      const found = names.resolve(name, ANNOTATION);
-      const type: AnnotationType = isAnnotation(found) ? found.type : found;
-      facts = withoutAnnotation(facts, type);
-      const bringer = facts.find(({ value }) => vocabulary.implied([value]).some((each) => each.type === type));
-      if (bringer && !patch.without.some(({ local }) => local === bringer.value.type.name)) {
-        throw fault(
-          'DEFINITION',
-          `${type.name} comes with ${bringer.value.type.name}, and cannot be taken away alone. Take that away, and add back what you need.`,
-          name.origin,
-        );
-      }
-    }, name.origin);
-  }
-  const added: AnnotationType[] = [];
-  for (const spec of patch.annotations) {
-    const { origin } = spec.name;
-    problems.attempt(() => {
-      const annotation = toAnnotation(spec, names, properties);
-      const rival = added.find((type) => vocabulary.competes(type, annotation.type));
-      if (rival) {
-        const what =
-          rival === annotation.type
-            ? `${rival.name} is given twice`
-            : `${rival.name} and ${annotation.type.name} are both scopes`;
-        throw fault('DEFINITION', `${what}. Keep one of them.`, origin);
-      }
-      added.push(annotation.type);
-      facts = withAnnotation(facts, annotation, origin, (a, b) => vocabulary.competes(a, b));
-    }, origin);
-  }
-  if (problems.errorCount > errors) tools.onDoubt();
-  return facts;
-}
-
-/** The type that the annotations of this entry state, as `{ Inject: Clock }` does. */
-function statedType(before: Annotated, after: readonly Fact<Annotation>[]): TypeRef | undefined {
-  if (after === before.annotations) return undefined;
-  const stating = after.find((fact) => {
-    const { type, members } = fact.value;
-    return (
-      (type === Type || type === Inject || type === Produces) && members.value && !before.annotations.includes(fact)
-    );
-  });
-  return stating && settle(stating.value.members.value as TypeRef);
-}
-
-function patchSlot(slot: Slot, spec: SlotSpec, tools: MergeTools): Slot {
-  const { names } = tools;
-  let specs = spec.annotations;
-  const among = (): TypeRef => {
-    const element = specs.find(({ name }) => names.find(name, TYPE));
-    specs = specs.filter((each) => each !== element);
-    let declared = slot.type;
-    while (
-      declared instanceof Token &&
-      declared.args.length &&
-      (declared === slot.type ||
-        (declared.kind === 'array' && slot.type instanceof Token && slot.type.kind === 'array'))
-    )
-      declared = declared.args[0];
-    if (element) return names.resolve(element.name, TYPE);
-    if (declared && declared !== slot.type) return declared;
-    throw fault(
-      'DEFINITION',
-      'The element type of this parameter is not declared. Name it in an element inside this one.',
-      spec.origin,
-    );
-  };
-  const written = spec.type && names.type(spec.type, among);
-  let annotations = patchAnnotations(slot, { annotations: specs, without: spec.without }, tools);
-  const type = written ?? statedType(slot, annotations) ?? slot.type;
-  if (annotations !== slot.annotations) annotations = withoutAnnotation(annotations, Type);
-
-  const injects =
-    spec.inject || annotations.some((fact) => fact.value.type === Inject && !slot.annotations.includes(fact));
-  const { origin } = spec;
-  let { setting } = slot;
-  if (spec.value) {
-    if (injects) throw fault('DEFINITION', 'This has both a value and an injection. Keep one of them.', origin);
-    if (has(slot, Inject)) annotations = withoutAnnotation(annotations, Inject);
-    setting = { value: { kind: 'value', spec: spec.value }, origin, overrode: setting };
-  } else if (injects) {
-    annotations = withAnnotation(annotations, Inject(), origin, (a, b) => a === b);
-    setting = { value: { kind: 'injection', type }, origin, overrode: setting };
-  } else if (has(slot, Inject) && !annotations.some(({ value }) => value.type === Inject)) setting = undefined;
-  return { annotations, origin: slot.origin, type, setting };
 }
 
 function patchField(
@@ -305,32 +179,4 @@ function patchMethod(
     spec,
     tools,
   );
-}
-
-/** Lays annotations, a result type and parameters over a method. */
-export function patchSignature(
-  method: AnnotatedMethod,
-  spec: AnnotationPatch & Pick<MemberSpec, 'type' | 'parameters'>,
-  tools: MergeTools,
-): AnnotatedMethod {
-  const annotations = patchAnnotations(method, spec, tools);
-  return {
-    ...method,
-    annotations: withoutAnnotation(annotations, Type),
-    type: (spec.type && tools.names.type(spec.type)) ?? statedType(method, annotations) ?? method.type,
-    parameters: spec.parameters ? patchParameters(method.parameters, spec.parameters, tools) : method.parameters,
-  };
-}
-
-function patchParameters(slots: readonly Slot[], specs: readonly SlotSpec[], tools: MergeTools): Slot[] {
-  const patched = specs.map((spec, position): Slot => {
-    const slot = slots[position] ?? { annotations: NONE, origin: spec.origin, type: undefined };
-    // One that is at fault counts as given, or it would be reported again as having no type.
-    const stopgap = {
-      value: { kind: 'value', spec: { kind: 'constant', value: undefined, origin: spec.origin } },
-      origin: spec.origin,
-    } as const;
-    return tools.problems.attempt(() => patchSlot(slot, spec, tools), spec.origin) ?? { ...slot, setting: stopgap };
-  });
-  return [...patched, ...slots.slice(specs.length)];
 }

@@ -1,7 +1,7 @@
 // `Requires`: beans and producers that are there only when some module is.
 import { Requires } from '../annotations/built-in.js';
 import { factOf, type Annotated } from '../model/annotated-type.js';
-import { producersOf, productTypes, typesOf, type Definition } from './definition.js';
+import { producersOf, type Definition } from './definition.js';
 import { withoutProducer } from './edit.js';
 import type { Merger } from './merge.js';
 import type { MergeTools } from './patch.js';
@@ -25,11 +25,6 @@ function isMet(target: Target, merger: Merger, { names, problems }: MergeTools):
     (specifier) => problems.attempt(() => names.isAvailable(specifier, origin), origin) === false,
   );
   if (missing === undefined) return true;
-  merger.absences.push({
-    name: merger.nameOf(target),
-    types: member ? productTypes(member) : typesOf(definition),
-    reason: `requires "${missing}", which is not available`,
-    origin,
-  });
+  merger.noteAbsence(target, `requires "${missing}", which is not available`, origin);
   return false;
 }

@@ -85,6 +85,8 @@ export async function activeFilters(
       files.some((file) => (!folder || file.package === folder) && modules.text(file.path).exports.has(name))
     );
   };
+  const filled = (filter: Filter): Filter =>
+    filter.by === 'pattern' ? filter : { ...filter, text: properties.expandText(filter.text, filter.origin) };
   const { draft, exclude, only } = await modules.settle(() => {
     const names = new Names(nameSettings);
     const draft = problems.draft();
@@ -96,7 +98,10 @@ export async function activeFilters(
     const active = (key: 'exclude' | 'only'): Filter[] =>
       layers
         .flatMap(({ overlay }) => overlay.scan[key])
-        .filter(({ when, origin }) => draft.attempt(() => holds(when, circumstances), origin));
+        .flatMap(
+          (filter) =>
+            draft.attempt(() => (holds(filter.when, circumstances) ? [filled(filter)] : []), filter.origin) ?? [],
+        );
     return { draft, exclude: active('exclude'), only: active('only') };
   });
   problems.absorb(draft);

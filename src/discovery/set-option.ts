@@ -3,9 +3,10 @@ import type { Setting } from '../model/annotated-type.js';
 import { NONE, type Entry, type SlotSpec, type ValueSpec } from '../model/overlay.js';
 import { isType } from '../model/types.js';
 import { fault } from '../problems/errors.js';
-import { historyOf, Source, type Fact, type Origin } from '../problems/origin.js';
+import { describeOrigin, historyOf, Source, type Fact, type Origin } from '../problems/origin.js';
 import { didYouMean } from '../problems/suggest.js';
 import { looksLikeNumber } from '../values/scalars.js';
+import { producersOf } from './definition.js';
 import type { Merger } from './merge.js';
 import { TYPE, type Names } from './names.js';
 import type { Target } from './registry.js';
@@ -28,7 +29,10 @@ export function applySetting(key: string, given: unknown, root: string, merger: 
   const known = merger.registry
     .all()
     .flatMap((definition) => [merger.nameOf({ definition }), ...merger.handlesOf({ definition })]);
-  const hint = steps.length > 1 ? didYouMean(steps[0]!, known) : ' Write Bean.field.';
+  const absence = merger.absences.findLast(({ name }) => name === steps[0]);
+  const why =
+    absence && ` ${absence.name} ${absence.reason}${absence.origin ? ` (${describeOrigin(absence.origin)})` : ''}.`;
+  const hint = steps.length > 1 ? (why ?? didYouMean(steps[0]!, known)) : ' Write Bean.field.';
   throw fault('NO_TARGET', `"${key}" names no bean's field.${hint}`, origin);
 }
 
@@ -44,8 +48,11 @@ function beansCalled(name: string, origin: Origin, merger: Merger, names: Names)
   if (ofType.length) return unnamed.length === 1 ? unnamed : ofType;
   return merger.registry
     .all()
-    .map((definition) => ({ definition }))
-    .filter((target) => merger.handlesOf(target).includes(name));
+    .flatMap(
+      (definition) =>
+        [{ definition }, ...producersOf(definition.type).map((member) => ({ definition, member }))] as Target[],
+    )
+    .filter((target) => merger.nameOf(target) === name || merger.handlesOf(target).includes(name));
 }
 
 /** The value that the layers have written at some keys inside a setting, the latest first. */

@@ -1,5 +1,6 @@
 import { outermost, type BeanModel } from '../deployment/bean.js';
 import type { Plan } from '../deployment/plan.js';
+import { MASK } from '../problems/secrets.js';
 import { comparePlans } from '../reload/compare.js';
 import { explainBean, type BeanExplanation, type Statement } from './explain.js';
 
@@ -10,6 +11,7 @@ export interface Change {
   readonly after?: Statement | undefined;
 }
 
+/** How one bean differs between two plans. */
 export interface BeanDifference {
   readonly name: string;
   readonly status: 'added' | 'removed' | 'changed';
@@ -39,6 +41,21 @@ function factsOf(bean: BeanExplanation): Map<string, Statement> {
   );
 }
 
+/** Two masked values count as different when different lines give them. */
+function isDifferent({ before, after }: Change): boolean {
+  return before?.value !== after?.value || (before!.value.includes(MASK) && before!.origin !== after!.origin);
+}
+
+function effectOfReload(
+  old: BeanModel | undefined,
+  next: BeanModel | undefined,
+  isStale: boolean,
+): BeanDifference['onReload'] {
+  if (!old || old.sharing === 'dependent') return undefined;
+  if (!isStale) return 'set in place';
+  return old.sharing === 'singleton' ? 'needs a restart' : next && 'created again';
+}
+
 /** What changes from one plan to another, bean by bean. */
 export function diffPlans(before: Plan, after: Plan): BeanDifference[] {
   const { stale, live } = comparePlans(before, after, (from, to) => from.key === to.key);
@@ -48,18 +65,8 @@ export function diffPlans(before: Plan, after: Plan): BeanDifference[] {
     const [from, to] = [old && factsOf(explainBean(before, old)), next && factsOf(explainBean(after, next))];
     const changes = [...new Set([...(from?.keys() ?? []), ...(to?.keys() ?? [])])]
       .map((what) => ({ what, before: from?.get(what), after: to?.get(what) }))
-      .filter(
-        ({ before: a, after: b }) =>
-          next && (a?.value !== b?.value || (a!.value.includes('***') && a!.origin !== b!.origin)),
-      );
-    const onReload =
-      !old || old.sharing === 'dependent'
-        ? undefined
-        : !stale.has(key)
-          ? 'set in place'
-          : old.sharing === 'singleton'
-            ? 'needs a restart'
-            : next && 'created again';
+      .filter((change) => next && isDifferent(change));
+    const onReload = effectOfReload(old, next, stale.has(key));
     return { name: nameOf((old ?? next)!), status: !old ? 'added' : !next ? 'removed' : 'changed', changes, onReload };
   });
 }

@@ -6,18 +6,22 @@ import type { BeanExplanation, Decision, Explanation, MemberExplanation, Stateme
 /** Rows as aligned columns. A very long cell does not push the others aside. */
 function table(rows: readonly (readonly string[])[]): string[] {
   const width = (column: number): number =>
-    rows.reduce((most, row) => Math.max(most, Math.min(row[column]?.length ?? 0, 48)), 0);
+    rows.reduce((most, row) => Math.max(most, Math.min(row[column]?.length ?? 0, 64)), 0);
   const widths = [0, 1, 2, 3].map(width);
   return rows.map((row) => `  ${row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join('  ')}`.trimEnd());
 }
 
 function layers({ value, origin, overridden, properties = [] }: Decision & Partial<MemberExplanation>): string[][] {
   const sources = properties.map((each) => `\${${each.name}} from ${each.origin}`).join(', ');
-  return [[value, origin, sources], ...overridden.map((each) => [each.value, each.origin, 'overridden'])];
+  return [
+    [value, origin, sources],
+    ...overridden.map((each) => [each.value, each.origin, each.extended ? 'extended' : 'overridden']),
+  ];
 }
 
-export function formatMember(bean: BeanExplanation, member: MemberExplanation): string {
-  return printable([`${bean.name}.${member.name} = ${member.value}`, ...table(layers(member))].join('\n'));
+function formatMember({ name, members: [found] }: BeanExplanation, member: string): string {
+  if (!found) return `Nothing gives ${name} a value for "${member}".`;
+  return [`${name}.${member} = ${found.value}`, ...table(layers(found))].join('\n');
 }
 
 function formatBean(bean: BeanExplanation): string {
@@ -42,20 +46,24 @@ function formatBean(bean: BeanExplanation): string {
 }
 
 /** An explanation as the `explain` command prints it. */
-export function formatExplanation({ name, beans, absent }: Explanation): string {
+export function formatExplanation({ name, member, beans, chosen, absent }: Explanation): string {
   const reasons = absent.map(
     (each) => `${each.name} is no bean: it ${each.reason}${each.origin ? ` (${each.origin})` : ''}.`,
   );
-  const blocks = [...beans.map(formatBean), ...(reasons.length ? [reasons.join('\n')] : [])];
+  const winner = beans.find(({ id }) => id === chosen);
+  const notes = [...(winner ? [`An injection of ${name} with no qualifier gets ${winner.name}.`] : []), ...reasons];
+  const blocks = beans.map((bean) => (member === undefined ? formatBean(bean) : formatMember(bean, member)));
+  if (notes.length) blocks.push(notes.join('\n'));
   return printable(blocks.join('\n\n') || `${name} is no bean, and no scanned or listed class has that type.`);
 }
 
+/** Differences as the `diff` command prints them. */
 export function formatDifferences(differences: readonly BeanDifference[]): string {
   const side = (statement: Statement | undefined): string => statement?.value ?? '(none)';
   const blocks = differences.map(({ name, status, changes, onReload }) => {
     const rows = changes.map(({ what, before, after }) => [
       what,
-      status === 'added' ? side(after) : `${side(before)} -> ${side(after)}`,
+      status === 'added' ? side(after) : `${side(before)} => ${side(after)}`,
       (after ?? before)!.origin,
     ]);
     const note =

@@ -9,6 +9,7 @@ import { isType, Token } from '../model/types.js';
 import { nameText, typeText } from '../overlay/names.js';
 import { MASK } from '../problems/secrets.js';
 import type { Recipe } from '../values/recipe.js';
+import { looksLikeBoolean, looksLikeNumber } from '../values/scalars.js';
 import { hasSecretDefault } from '../values/template.js';
 
 function renderConstant(value: unknown, plan: Plan): string {
@@ -63,7 +64,7 @@ export function renderSpec(spec: ValueSpec, plan: Plan, secret: boolean): string
   switch (spec.kind) {
     case 'scalar': {
       if (secret || hasSecretDefault(spec.text, plan.secrets)) return MASK;
-      return spec.natural === 'text' || !/^[\w.+-]+$/.test(spec.text)
+      return spec.natural === 'text' || !(looksLikeNumber(spec.text) || looksLikeBoolean(spec.text))
         ? renderConstant(spec.text, plan)
         : plan.secrets.scrub(spec.text);
     }

@@ -75,6 +75,10 @@ export function* conditionsWithin(condition: Condition | undefined): Iterable<Co
   else if (condition.kind === 'all') for (const each of condition.conditions) yield* conditionsWithin(each);
 }
 
+/** The text after `profiles`, or the one that is compared with it from the left. */
+const PROFILE_IN_EXPRESSION =
+  /\bprofiles\b[^'"]*['"]([\w.-]+)['"]|['"]([\w.-]+)['"]\s*(?:==|!=|eq|ne)\s*(?=profiles\b)/g;
+
 /** The profiles that an overlay's conditions ask about. */
 export function profilesNamedIn({ entries, scan }: Overlay): string[] {
   const conditions = [...entries, ...scan.exclude, ...scan.only].flatMap(({ when }) =>
@@ -83,6 +87,6 @@ export function profilesNamedIn({ entries, scan }: Overlay): string[] {
   return conditions.flatMap((condition) => {
     if (condition.kind === 'profile') return condition.profiles;
     if (condition.kind !== 'expression') return [];
-    return [...condition.text.matchAll(/\bprofiles\b[^'"]*['"]([\w.-]+)['"]/g)].map((match) => match[1]!);
+    return [...condition.text.matchAll(PROFILE_IN_EXPRESSION)].map((match) => (match[1] ?? match[2])!);
   });
 }

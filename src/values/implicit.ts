@@ -10,21 +10,31 @@ import type { Properties } from './properties.js';
 import { decodeText } from './decode.js';
 import { expressionFault, type ExpressionPart } from './template.js';
 
+/** The names that every expression has. */
 export const IMPLICIT_NAMES: readonly string[] = ['env', 'props', 'profiles'];
 
 /** The value of `env`, `props` or `profiles`; undefined for any other name. Each is a copy or a view, safe to hand out. */
 export function implicitValue(name: string, properties: Properties, profiles: readonly string[]): unknown {
   if (name === 'env') return { ...properties.env };
   if (name === 'profiles') return [...profiles];
-  if (name !== 'props') return undefined;
-  const get = (_: object, key: string | symbol): string | undefined =>
-    typeof key === 'string' ? properties.get(key) : undefined;
+  return name === 'props' ? propertiesUnder('', properties) : undefined;
+}
+
+/** A view of the properties whose names have a prefix, so that `props.smtp.host` is `props['smtp.host']`. */
+function propertiesUnder(prefix: string, properties: Properties): object {
+  const namesAfter = (start: string): string[] =>
+    properties.names().flatMap((name) => (name.startsWith(start) ? [name.slice(start.length)] : []));
+  const get = (_: object, key: string | symbol): unknown => {
+    if (typeof key !== 'string') return undefined;
+    const group = `${prefix}${key}.`;
+    return properties.get(prefix + key) ?? (namesAfter(group).length ? propertiesUnder(group, properties) : undefined);
+  };
   return new Proxy(
     {},
     {
       get,
       has: (target, key) => get(target, key) !== undefined,
-      ownKeys: () => properties.names(),
+      ownKeys: () => namesAfter(prefix),
       getOwnPropertyDescriptor: (target, key) => {
         const value = get(target, key);
         return value === undefined ? undefined : { value, enumerable: true, configurable: true };

@@ -42,7 +42,10 @@ export class Properties {
   readonly #sources: PropertySources;
   readonly #secrets: Secrets;
   readonly #expanded = new Map<Word, Expansion>();
-  readonly #expanding: string[] = [];
+  /** The definitions that are being expanded, the outermost first. */
+  readonly #expanding: { readonly name: string; readonly word: Word }[] = [];
+  /** Each ring's problem, under all its members, so that it is reported once. */
+  readonly #rings = new Map<Word, ContainerError>();
 
   constructor(sources: PropertySources, secrets: Secrets) {
     this.env = sources.env;
@@ -127,6 +130,10 @@ export class Properties {
     // As in a shell, the default also stands in for a value that is set but empty.
     if (found && (found.parts.length || !fallback)) return found;
     if (fallback) return this.#noted(name, this.#fill(fallback), { label: 'its default' });
+    if (this.#expanding.at(-1)?.name === name) {
+      const message = `The property "${name}" is defined by itself, in a cycle, and nothing else sets it. Give a default: \${${name}:-value}.`;
+      throw fault('MISSING_PROPERTY', message, origin);
+    }
     const known = [...this.names(), ...Object.keys(this.env)];
     const ways = `Set the environment variable ${variableName(name)}, define it under "properties", or give a default: \${${name}:-value}.`;
     throw fault('MISSING_PROPERTY', `The property "${name}" is not set.${didYouMean(name, known)} ${ways}`, origin);
@@ -134,8 +141,11 @@ export class Properties {
 
   #lookUp(name: string, asker?: Origin): Expansion | undefined {
     const { hotfix, option, env, base } = this.#sources;
+    // In its own definition, as in `tags: "${tags},eu"`, a name means the value that it would otherwise have.
+    const isBuiltOn = (word: Word): boolean =>
+      this.#expanding.at(-1)?.name === name && this.#expanding.some((each) => each.word === word);
     const written = (layers: PropertySources['base']): Expansion | undefined => {
-      const word = layers.findLast((layer) => layer.has(name))?.get(name);
+      const word = layers.map((layer) => layer.get(name)).findLast((each) => each && !isBuiltOn(each));
       return word && this.#noted(name, this.#expandWord(name, word, asker), word.origin);
     };
     const data = (values: Readonly<Record<string, unknown>>, key: string, label: string): Expansion | undefined => {
@@ -156,16 +166,20 @@ export class Properties {
   #expandWord(name: string, word: Word, asker: Origin | undefined): Expansion {
     const known = this.#expanded.get(word);
     if (known) return known;
-    if (this.#expanding.includes(name)) {
-      const ring = [...this.#expanding.slice(this.#expanding.indexOf(name)), name].join(' -> ');
-      throw fault(
+    const start = this.#expanding.findIndex((each) => each.word === word);
+    if (start !== -1) {
+      const ring = this.#expanding.slice(start);
+      const path = [...ring.map((each) => each.name), name].join(' -> ');
+      const error = fault(
         'EXPRESSION',
-        `These properties are defined by each other: ${ring}. Give one of them a plain value.`,
+        `These properties are defined by each other: ${path}. Give one of them a plain value.`,
         asker,
       );
+      for (const each of ring) this.#rings.set(each.word, error);
     }
+    if (this.#rings.has(word)) throw this.#rings.get(word)!;
     if (this.#expanding.length > LIMITS.depth) throw fault('LIMIT', TOO_DEEP, asker);
-    this.#expanding.push(name);
+    this.#expanding.push({ name, word });
     try {
       return this.#expanded.set(word, this.expand(word.text, word.origin)).get(word)!;
     } finally {

@@ -54,6 +54,12 @@ export function isLiteral<P>(recipe: Recipe<P>): boolean {
   return recipe.kind !== 'template' && recipe.kind !== 'inject' && partsOf(recipe).every(isLiteral);
 }
 
+/** Whether a recipe's value is secret as a whole. A map may still have secrets under some of its keys. */
+export function isSecret<P>(recipe: Recipe<P>): boolean {
+  if (recipe.kind === 'list') return recipe.items.some(isSecret);
+  return 'secret' in recipe && !!recipe.secret;
+}
+
 /** The recipe with each injection turned into something else. `visit` hears of each template. */
 export function mapRecipe<A, B>(
   recipe: Recipe<A>,

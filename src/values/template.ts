@@ -3,7 +3,7 @@ import { ExpressionError, type Syntax } from '../expression/syntax.js';
 import { fault, type ContainerError } from '../problems/errors.js';
 import { LIMITS, TOO_DEEP } from '../problems/limits.js';
 import type { Origin } from '../problems/origin.js';
-import type { Secrets } from '../problems/secrets.js';
+import { isSecretName, MASK, type Secrets } from '../problems/secrets.js';
 
 /** A `#{…}`, with the text that its offsets count in. */
 export interface ExpressionPart {
@@ -66,7 +66,9 @@ export function parseTemplate(text: string, origin: Origin): TemplatePart[] {
     if (text[at++] !== '}')
       throw fault('EXPRESSION', 'This ${ has no closing }. For the plain text "${", write \\${.', here());
     if (isForeign) {
-      const right = `${text.slice(start, fallbackStart)}-${text.slice(fallbackStart, at).replace(/^[=?+]/, '')}`;
+      const opening = text.slice(start, fallbackStart);
+      const written = text.slice(fallbackStart, at - 1).replace(/^[=?+]/, '');
+      const right = `${opening}-${isSecretName(opening) ? MASK : written}}`;
       throw fault('EXPRESSION', `A placeholder's default follows ":-". Write ${right}.`, here());
     }
     if (!name.length || name.some((part) => typeof part === 'string' && !/^\s*[\p{L}\p{N}_.\-/[\]]*\s*$/u.test(part))) {

@@ -27,6 +27,7 @@ describe('exclusion filters', () => {
     ['{ name: A }', 'B C D Top'],
     ['{ name: com.acme.* }', 'C D Top'],
     ['{ name: com.acme.** }', 'D Top'],
+    ['{ name: "${SKIP:-com.acme}.*" }', 'C D Top'],
     ['{ path: src/com/acme }', 'D Top'],
     ['{ path: ./src/top.js }', 'A B C D'],
     ['{ path: "src/**/fakes/" }', 'A B D Top'],

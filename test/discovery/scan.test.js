@@ -65,6 +65,15 @@ describe('scanning', () => {
       words: ['src/a.js', 'this module was run'],
     }));
 
+  it('finds the exports that a compiler gives a CommonJS module as getters', async () => {
+    const { boot } = project({
+      'src/a.cjs': `class A {}
+        const all = Object.defineProperties({}, { __esModule: { value: true }, A: { get: () => A, enumerable: true } });
+        module.exports = all;`,
+    });
+    expect(beansAmong(await boot({ discovery: 'all' }), 'A')).to.deep.equal(['A']);
+  });
+
   it('refuses a place with nothing there', () =>
     refused(project(files).boot({ scan: ['scr'] }), 'FILE_NOT_FOUND', { words: ['"src"'] }));
 

@@ -3,7 +3,11 @@ import { refused } from '../support/project.js';
 import { appWith, layered, Mailer } from './app.js';
 
 const options = { profiles: ['prod'], env: { REGION: 'eu', FAST_PATH: 'Yes', SLOW: 'off', BLANK: '' } };
-const start = (when) => layered([[{ modify: 'Mailer', when, fields: { secure: true } }]], options);
+const start = (when) =>
+  layered(
+    [{ namespaces: { e: 'node:events' }, beans: [{ modify: 'Mailer', when, fields: { secure: true } }] }],
+    options,
+  );
 
 describe('when', () => {
   for (const [when, expected] of [
@@ -22,6 +26,8 @@ describe('when', () => {
     [{ available: 'node:events' }, true],
     [{ available: 'node:events#EventEmitter' }, true],
     [{ available: 'node:events#Nothing' }, false],
+    [{ available: 'e:EventEmitter' }, true],
+    [{ available: 'e:Nothing' }, false],
     [{ available: 'Clock' }, true],
     [{ available: 'yaml' }, true],
     [{ available: './nothing.js' }, false],
@@ -36,6 +42,11 @@ describe('when', () => {
       expect((await start(when)).get(Mailer).secure).to.equal(expected);
     });
   }
+
+  it('counts a profile that an expression asks about as used', async () => {
+    for (const when of ["#{profiles.includes('prod')}", "#{'prod' eq profiles[0]}"])
+      expect((await start(when)).warnings).to.deep.equal([]);
+  });
 
   it('refuses what is neither true nor false', async () => {
     await refused(start({ enabled: 'REGION' }), 'BAD_VALUE');

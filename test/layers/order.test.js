@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { boot, problemsOf, refused } from '../support/project.js';
-import { appWith, layered, Mailer, Pool } from './app.js';
+import { appWith, layered, Mailer, Pool, Session } from './app.js';
 
 const entry = (tag) => ({ modify: 'Mailer', fields: { tags: { $append: [tag] } } });
 /** An overlay, in YAML and JSON at once, that leaves its mark in Mailer.tags. */
@@ -177,7 +177,13 @@ describe('the set option', () => {
     expect(container.warnings).to.deep.equal([]);
   });
 
+  it('reaches the product of a producer, and passes over a value that is undefined', async () => {
+    const container = await layered([], { set: { 'Sessions.open.timeout': '4', 'Mailer.port': undefined } });
+    expect([container.get(Session).timeout, container.get(Mailer).port]).to.deep.equal([4, 25]);
+  });
+
   it('names what it cannot find', async () => {
+    await refused(layered([], { set: { 'Legacy.level': '1' } }), 'NO_TARGET', { words: ['is vetoed'] });
     await refused(layered([], { set: { 'Mialer.port': '1' } }), 'NO_TARGET', { words: ['"Mailer"'] });
     await refused(layered([], { set: { 'Mailer.prot': '1' } }), 'UNKNOWN_MEMBER', { words: ['"port"'] });
     await refused(layered([], { set: { 'Mailer.port': 'x' } }), 'BAD_VALUE');

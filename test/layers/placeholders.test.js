@@ -51,6 +51,30 @@ describe('placeholders', () => {
     expect(await host('${y}#{1}', { properties: { X: data }, written: { y: '${X}' } })).to.equal(`${data}1`);
   });
 
+  it("mean the value underneath, in a property's own definition", async () => {
+    const layers = [
+      { properties: { h: '${h:-a}' } },
+      { properties: { h: '${h}.b' } },
+      [{ modify: 'Mailer', fields: { host: '${h}' } }],
+    ];
+    expect((await layered(layers)).get(Mailer).host).to.equal('a.b');
+    await refused(layered(layers.slice(1)), 'MISSING_PROPERTY', { words: ['defined by itself'] });
+  });
+
+  it('report a ring once, wherever it is entered', () =>
+    refused(start('${a}', { written: { a: '${b}', b: '${a}' }, set: { 'Mailer.port': '${b}' } }), 'EXPRESSION'));
+
+  it('are read with dots in an expression, which a reload compares', async () => {
+    const overlay = (name) =>
+      `properties: { smtp: { host: ${name} } }\nbeans: [{ modify: Mailer, fields: { host: "#{props.smtp.host}" } }]`;
+    const { boot, write } = appWith({ 'beans.yaml': overlay('a') });
+    const container = await boot();
+    expect(container.get(Mailer).host).to.equal('a');
+    write('beans.yaml', overlay('b'));
+    await container.reload();
+    expect(container.get(Mailer).host).to.equal('b');
+  });
+
   it('find nothing on Object.prototype', () => refused(start('${constructor}'), 'MISSING_PROPERTY'));
 
   it('fail at start, naming the variable to set', () =>

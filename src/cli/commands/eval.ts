@@ -1,6 +1,7 @@
 import { Command } from 'commander';
 import { supervise } from '../../container/create.js';
 import { namesUsedBy } from '../../expression/syntax.js';
+import { Problems } from '../../problems/collector.js';
 import { isSecretName, MASK, type Secrets } from '../../problems/secrets.js';
 import { expressionsIn, isTemplate, parseTemplate } from '../../values/template.js';
 import { print, printProblems } from '../output.js';
@@ -15,7 +16,12 @@ function toJson(root: unknown, secrets: Secrets): string {
     function (this: unknown, key, value: unknown) {
       if (key && secrets.coversName(key) && value !== '' && value !== null) return MASK;
       if (typeof value === 'string') return secrets.scrub(value);
-      if (typeof value === 'bigint' || value instanceof RegExp) return String(value);
+      if (
+        typeof value === 'bigint' ||
+        value instanceof RegExp ||
+        (typeof value === 'number' && !Number.isFinite(value))
+      )
+        return String(value);
       if (typeof value === 'function') return `(function ${value.name})`;
       if (typeof value !== 'object' || value === null) return value;
       path.length = path.indexOf(this) + 1;
@@ -39,6 +45,7 @@ function readsSecret(text: string, secrets: Secrets): boolean {
   );
 }
 
+/** `topstitch eval`. */
 export const evaluate = withProjectFlags(new Command('eval'))
   .description('start the container, and print the value of an expression as JSON')
   .argument('<expression>', "such as '#{mailer.port}'; the #{ } may be left out")
@@ -47,11 +54,17 @@ export const evaluate = withProjectFlags(new Command('eval'))
     const { container, runtime } = supervisor;
     const text = isTemplate(expression) ? expression : `#{${expression}}`;
     printProblems(container.warnings);
-    await using(supervisor, () =>
-      container.runInRequest(async () => {
-        const { secrets } = runtime.current.plan;
-        const value: unknown = await container.evaluate(text);
-        print(toJson(typeof value !== 'boolean' && readsSecret(text, secrets) ? MASK : value, secrets));
-      }),
-    );
+    const { secrets } = runtime.current.plan;
+    const failure = new Problems(secrets);
+    await using(supervisor, async () => {
+      try {
+        await container.runInRequest(async () => {
+          const value: unknown = await container.evaluate(text);
+          print(toJson(typeof value !== 'boolean' && readsSecret(text, secrets) ? MASK : value, secrets));
+        });
+      } catch (error) {
+        failure.add(error);
+      }
+    });
+    if (failure.errorCount) throw failure.toError();
   });

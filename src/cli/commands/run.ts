@@ -34,12 +34,14 @@ function untilStopped(): Promise<void> {
   });
 }
 
+/** `topstitch run`. */
 export const run = withProjectFlags(new Command('run'))
   .description('start the container, fire Launch, and run until stopped; SIGHUP reloads')
   .argument('[args...]', 'for the app, after --')
   .option('--watch', 'reload when a file or a source changes')
   .action(async (args: string[], flags: ProjectFlags & { watch?: boolean }) => {
-    const stopped = untilStopped();
+    let isStopping = false;
+    const stopped = untilStopped().then(() => (isStopping = true));
     const starting = projectSettings(flags, { args, watch: flags.watch }).then(supervise);
     process.on(
       'SIGHUP',
@@ -52,6 +54,7 @@ export const run = withProjectFlags(new Command('run'))
     const supervisor = await starting;
     printProblems(supervisor.warnings);
     await using(supervisor, async () => {
+      if (isStopping) return;
       const launch = announce(supervisor.runtime.current, new Launch(args)).then((failures) =>
         throwAll(failures, 'launching'),
       );

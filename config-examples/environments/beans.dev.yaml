@@ -1,0 +1,5 @@
+beans:
+  - modify: Signup
+    fields:
+      trialDays: 365
+      blocked: []

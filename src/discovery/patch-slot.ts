@@ -1,0 +1,100 @@
+// Lays what an entry says over a field, a parameter or a method's signature.
+import { Inject, Produces, Type } from '../annotations/built-in.js';
+import {
+  has,
+  withAnnotation,
+  withoutAnnotation,
+  type Annotated,
+  type AnnotatedMethod,
+  type Slot,
+} from '../model/annotated-type.js';
+import type { Annotation } from '../model/annotation.js';
+import { NONE, type MemberSpec, type SlotSpec } from '../model/overlay.js';
+import { kindOf, settle, Token, type TypeRef } from '../model/types.js';
+import { fault } from '../problems/errors.js';
+import type { Fact, Origin } from '../problems/origin.js';
+import { TYPE } from './names.js';
+import { patchAnnotations, type AnnotationPatch } from './patch-annotations.js';
+import type { MergeTools } from './patch.js';
+
+/** The type that the annotations of this entry state, as `{ Inject: Clock }` does. */
+function statedType(before: Annotated, after: readonly Fact<Annotation>[]): TypeRef | undefined {
+  if (after === before.annotations) return undefined;
+  const stating = after.find((fact) => {
+    const { type, members } = fact.value;
+    return (
+      (type === Type || type === Inject || type === Produces) && members.value && !before.annotations.includes(fact)
+    );
+  });
+  return stating && settle(stating.value.members.value as TypeRef);
+}
+
+/** What a declared `Instance<T>` holds, or the innermost element of a declared array. */
+function elementOf(declared: TypeRef | undefined, origin: Origin): TypeRef {
+  let element = declared instanceof Token ? declared.args[0] : undefined;
+  if (!element) {
+    const message = 'The element type of this parameter is not declared. Name it in an element inside this one.';
+    throw fault('DEFINITION', message, origin);
+  }
+  while (kindOf(declared!) === 'array' && kindOf(element) === 'array') element = (element as Token).args[0]!;
+  return element;
+}
+
+/** A field or a parameter after a patch. A value and an injection replace each other. */
+export function patchSlot(slot: Slot, spec: SlotSpec, tools: MergeTools): Slot {
+  const { names } = tools;
+  let specs = spec.annotations;
+  // Inside Seam's <array> and <Instance>, the element type is written among the annotations.
+  const among = (): TypeRef => {
+    const element = specs.find(({ name }) => names.find(name, TYPE));
+    specs = specs.filter((each) => each !== element);
+    return element ? names.resolve(element.name, TYPE) : elementOf(slot.type, spec.origin);
+  };
+  const written = spec.type && names.type(spec.type, among);
+  let annotations = patchAnnotations(slot, { annotations: specs, without: spec.without }, tools);
+  const type = written ?? statedType(slot, annotations) ?? slot.type;
+  if (annotations !== slot.annotations) annotations = withoutAnnotation(annotations, Type);
+
+  const injects =
+    spec.inject || annotations.some((fact) => fact.value.type === Inject && !slot.annotations.includes(fact));
+  const { origin } = spec;
+  let { setting } = slot;
+  if (spec.value) {
+    if (injects) throw fault('DEFINITION', 'This has both a value and an injection. Keep one of them.', origin);
+    if (has(slot, Inject)) annotations = withoutAnnotation(annotations, Inject);
+    setting = { value: { kind: 'value', spec: spec.value }, origin, overrode: setting };
+  } else if (injects) {
+    annotations = withAnnotation(annotations, Inject(), origin, (a, b) => a === b);
+    setting = { value: { kind: 'injection', type }, origin, overrode: setting };
+  } else if (has(slot, Inject) && !annotations.some(({ value }) => value.type === Inject)) setting = undefined;
+  return { annotations, origin: slot.origin, type, setting };
+}
+
+/** Lays annotations, a result type and parameters over a method. */
+export function patchSignature(
+  method: AnnotatedMethod,
+  spec: AnnotationPatch & Pick<MemberSpec, 'type' | 'parameters'>,
+  tools: MergeTools,
+): AnnotatedMethod {
+  const annotations = patchAnnotations(method, spec, tools);
+  return {
+    ...method,
+    annotations: withoutAnnotation(annotations, Type),
+    type: (spec.type && tools.names.type(spec.type)) ?? statedType(method, annotations) ?? method.type,
+    parameters: spec.parameters ? patchParameters(method.parameters, spec.parameters, tools) : method.parameters,
+  };
+}
+
+/** Lays parameters over parameters, by position. */
+export function patchParameters(slots: readonly Slot[], specs: readonly SlotSpec[], tools: MergeTools): Slot[] {
+  const patched = specs.map((spec, position): Slot => {
+    const slot = slots[position] ?? { annotations: NONE, origin: spec.origin, type: undefined };
+    // One that is at fault counts as given, or it would be reported again as having no type.
+    const stopgap = {
+      value: { kind: 'value', spec: { kind: 'constant', value: undefined, origin: spec.origin } },
+      origin: spec.origin,
+    } as const;
+    return tools.problems.attempt(() => patchSlot(slot, spec, tools), spec.origin) ?? { ...slot, setting: stopgap };
+  });
+  return [...patched, ...slots.slice(specs.length)];
+}

@@ -1,0 +1,128 @@
+// Explains a bean's fields, parameters and calls: the value that holds, and those under it.
+import { Secret } from '../annotations/built-in.js';
+import type { BeanModel, Call, Point } from '../deployment/bean.js';
+import type { Plan } from '../deployment/plan.js';
+import { annotationsOf, has, type AnnotatedType, type Setting, type Slot } from '../model/annotated-type.js';
+import { shapeIfReadable } from '../model/shape.js';
+import { describeOrigin, historyOf, type Origin } from '../problems/origin.js';
+import { isSecret, type Recipe } from '../values/recipe.js';
+import type { MemberExplanation, Statement } from './explanation.js';
+import { renderInitialiser, renderQuery, renderRecipe, renderSpec } from './render.js';
+
+/** Something that takes a value. */
+interface Receiver {
+  readonly name: string;
+  readonly slot: Slot | undefined;
+  /** Undefined for a field that keeps the class's own value. */
+  readonly recipe: Recipe<Point> | undefined;
+  readonly secret: boolean;
+  /** The class's own value. */
+  readonly own?: Statement | undefined;
+}
+
+/** A bean's members in the order in which they are given: its value or factory, parameters, fields, calls. */
+export function explainMembers(plan: Plan, bean: BeanModel): MemberExplanation[] {
+  const explained = (receivers: Receiver[]): MemberExplanation[] =>
+    receivers.flatMap((receiver) => explainReceiver(plan, bean, receiver));
+  // Observers and disposers, with what they inject besides the event or the product.
+  const handlers = [...bean.observers.map(({ handler }) => handler), bean.disposer]
+    .filter((handler) => typeof handler === 'object')
+    .map(({ call, position }) => ({ ...call, args: call.args.toSpliced(position, 1) }))
+    .filter(({ args }) => args.length);
+  return [
+    ...explained(productOf(plan, bean)),
+    ...explainFactory(plan, bean),
+    ...explained([...parametersOf(bean), ...fieldsOf(plan, bean)]),
+    ...[...bean.calls, ...handlers].map((call) => explainCall(plan, call)),
+  ];
+}
+
+function productOf({ secrets }: Plan, { maker, element, blueprint, name, named }: BeanModel): Receiver[] {
+  if (maker.kind !== 'value') return [];
+  const slot = { ...element, type: undefined, setting: blueprint?.definition.production?.value };
+  const secret =
+    isSecret(maker.recipe) || has(slot, Secret) || [name, named ?? ''].some((each) => secrets.coversName(each));
+  return [{ name: 'value', slot, recipe: maker.recipe, secret }];
+}
+
+function parametersOf({ maker, element }: BeanModel): Receiver[] {
+  const slots = 'parameters' in element ? (element.parameters as readonly Slot[] | undefined) : undefined;
+  const args = 'args' in maker ? maker.args : 'call' in maker ? maker.call.args : [];
+  return args.map((recipe, position) => {
+    const slot = slots?.[position];
+    return { name: String(position), slot, recipe, secret: isSecret(recipe) || (!!slot && has(slot, Secret)) };
+  });
+}
+
+function fieldsOf(plan: Plan, { maker, owner, element, blueprint, assignments }: BeanModel): Receiver[] {
+  const type = owner ? (element as { product?: AnnotatedType }).product : blueprint?.definition.type;
+  const shown = maker.kind === 'constructor' ? shapeIfReadable(maker.class)?.fields : undefined;
+  const names = new Set([...(shown?.keys() ?? []), ...assignments.map(({ name }) => name)]);
+  return [...names].flatMap((name) => {
+    const slot = type?.fields.get(name);
+    if (name.startsWith('#') && !slot) return [];
+    const secret = plan.secrets.coversName(name) || (!!slot && has(slot, Secret));
+    const initialiser = shown?.get(name)?.initialiser;
+    const own =
+      initialiser && type
+        ? { value: renderInitialiser(initialiser, plan, secret), origin: describeOrigin(type.origin) }
+        : undefined;
+    return [{ name, slot, recipe: assignments.find((each) => each.name === name)?.recipe, secret, own }];
+  });
+}
+
+function explainReceiver(
+  plan: Plan,
+  bean: BeanModel,
+  { name, slot, recipe, secret, own }: Receiver,
+): MemberExplanation[] {
+  if (!recipe) return own ? [{ name, ...own, overridden: [], properties: [] }] : [];
+  const history = historyOf(slot?.setting);
+  const under = history
+    .slice(1)
+    .map(({ value, origin }) => ({ value: renderSetting(value, plan, secret), origin: describeOrigin(origin) }));
+  const firstWhole = history.findIndex(({ value }) => value.kind !== 'value' || value.spec.kind !== 'combine');
+  const extended = firstWhole === -1 ? history.length : firstWhole;
+  const uses = (slot?.setting && bean.blueprint?.values.get(slot.setting)?.uses) ?? [];
+  return [
+    {
+      name,
+      value: renderRecipe(recipe, plan, own?.value),
+      origin: describeOrigin(slot ? decidedAt(plan, slot, recipe) : bean.origin),
+      overridden: [...under, ...(own ? [own] : [])].map((each, i) =>
+        i < extended ? { ...each, extended: true } : each,
+      ),
+      properties: uses.map((use) => ({ name: use.name, origin: describeOrigin(use.origin) })),
+    },
+  ];
+}
+
+function renderSetting(setting: Setting, plan: Plan, secret: boolean): string {
+  if (setting.kind === 'value') return renderSpec(setting.spec, plan, secret);
+  return setting.type ? `inject ${renderQuery({ type: setting.type, qualifiers: [] }, plan)}` : 'inject';
+}
+
+/** Where a slot got what it has. A layer may have changed only an injection's qualifiers. */
+function decidedAt(plan: Plan, slot: Slot, recipe: Recipe<Point>): Origin {
+  const origin = slot.setting?.origin ?? slot.origin;
+  if (recipe.kind !== 'inject') return origin;
+  const { vocabulary, names } = plan.discovered.tools;
+  const height = (each: Origin): number => plan.layers.indexOf(names.layerOf(each)!);
+  const qualifiers = vocabulary.withRole(annotationsOf(slot), 'qualifier');
+  return slot.annotations
+    .filter(({ value }) => qualifiers.includes(value))
+    .reduce((highest, fact) => (height(fact.origin) > height(highest) ? fact.origin : highest), origin);
+}
+
+function explainFactory(plan: Plan, { blueprint }: BeanModel): MemberExplanation[] {
+  const [factory, ...overridden] = historyOf(blueprint?.definition.production?.factory).map(({ value, origin }) => ({
+    value: plan.discovered.tools.names.knownAs(value) ?? value.name,
+    origin: describeOrigin(origin),
+  }));
+  return factory ? [{ name: 'factory', ...factory, overridden, properties: [] }] : [];
+}
+
+function explainCall(plan: Plan, { name, args, origin }: Call): MemberExplanation {
+  const value = `${name}(${args.map((arg) => renderRecipe(arg, plan)).join(', ')})`;
+  return { name: `${name}()`, value, origin: describeOrigin(origin), overridden: [], properties: [] };
+}
