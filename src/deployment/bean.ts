@@ -191,7 +191,7 @@ export interface BeanModel extends Bean {
   index: number;
   /** The beans whose instances are made or read while this one is created. */
   needs: readonly BeanModel[];
-  /** Those, and the ones that it may call later. */
+  /** Those, and the ones that it may call, look up or notify later. */
   uses: readonly BeanModel[];
   /** Creating it waits for something, or needs a bean that does. */
   async: boolean;

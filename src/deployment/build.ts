@@ -161,6 +161,14 @@ export class BeanBuilder {
       },
       this.#tools,
     );
+    const binding = type.annotations.find(({ value }) => this.#tools.vocabulary.roleOf(value.type) === 'binding');
+    if (binding) {
+      const way = 'Make it a bean of its class, with "add".';
+      this.#refuse(
+        `${bean.name} has ${binding.value.type.name}, and a product is not intercepted. ${way}`,
+        binding.origin,
+      );
+    }
     const wiring = this.#wiring(bean);
     if (factory) {
       const { value: method, origin } = factory;

@@ -1,6 +1,6 @@
 // Orders the beans and works out what follows from their dependencies. Nothing here recurses: chains can be long.
 import { append } from '../model/identity.js';
-import { elementOf } from '../model/types.js';
+import { elementOf, type TypeRef } from '../model/types.js';
 import type { Problems } from '../problems/collector.js';
 import { isApplicationWide, isProxied, type BeanModel, type Binding } from './bean.js';
 import type { Resolver } from './resolver.js';
@@ -110,18 +110,39 @@ function connect(bean: BeanModel): void {
     bean.mentions.some(({ bean: target }) => target?.sharing === 'dependent');
 }
 
+/** Whether an event that is declared as one type may be observed as another. */
+function mayBeBoth(declared: TypeRef, observed: TypeRef): boolean {
+  if (declared === observed || declared === Object || observed === Object) return true;
+  if (typeof declared !== 'function' || typeof observed !== 'function') return false;
+  return declared.prototype instanceof observed || observed.prototype instanceof declared;
+}
+
+/** For each bean that has any: those that its `Instance`s can find, and those that its `Event`s can notify. */
+function indirectUses(beans: readonly BeanModel[], resolver: Resolver): Map<BeanModel, BeanModel[]> {
+  const found = new Map<BeanModel, BeanModel[]>();
+  const observing = beans.filter(({ observers }) => observers.length);
+  for (const bean of beans) {
+    for (const { binding, type } of bean.injectionPoints) {
+      if (binding.kind !== 'instance' && binding.kind !== 'event') continue;
+      const element = elementOf(type);
+      const targets =
+        binding.kind === 'instance'
+          ? resolver.ofType(element)
+          : observing.filter(({ observers }) => observers.some((each) => mayBeBoth(element, each.type)));
+      for (const target of targets) append(found, bean, target);
+    }
+  }
+  return found;
+}
+
 /** Fills in each bean's dependencies and flags, files cycles, and returns the beans with each after what it uses. */
 export function analyse(beans: readonly BeanModel[], resolver: Resolver, problems: Problems): BeanModel[] {
   beans.forEach(connect);
   // A producer can be called on its normal-scoped owner while that is still being created.
   const blocking: Edges = ({ needs, owner }) =>
     owner && isProxied(owner) ? needs.filter((each) => each !== owner) : needs;
-  const anyUse: Edges = (bean) => {
-    const lookUps = bean.injectionPoints.filter(({ binding }) => binding.kind === 'instance');
-    return lookUps.length
-      ? [...bean.uses, ...lookUps.flatMap(({ type }) => resolver.ofType(elementOf(type)))]
-      : bean.uses;
-  };
+  const indirect = indirectUses(beans, resolver);
+  const anyUse: Edges = (bean) => (indirect.has(bean) ? [...bean.uses, ...indirect.get(bean)!] : bean.uses);
 
   // Where the loosest kind of dependency has a cycle, the next stricter kind decides the order inside it.
   const levels: Edges[] = [anyUse, ({ uses }) => uses, blocking];
@@ -137,6 +158,7 @@ export function analyse(beans: readonly BeanModel[], resolver: Resolver, problem
     }
   };
   place(beans, 0);
+  for (const bean of indirect.keys()) bean.uses = anyUse(bean);
 
   if (beans.some(({ async, tracked }) => async || tracked)) {
     const needers = new Map<BeanModel, BeanModel[]>();

@@ -250,6 +250,9 @@ export class Wiring {
     if (member.static && [Inject, PostConstruct, PreDestroy, AroundInvoke].some((each) => has(member, each))) {
       refuse('is static. Only producers, disposers and observers can be.');
     }
+    const binding = member.annotations.find(({ value }) => vocabulary.roleOf(value.type) === 'binding');
+    if (binding && kind === 'field')
+      refuse(`has ${binding.value.type.name}, and only methods are intercepted. Make it a method.`, binding.origin);
     const scope = member.annotations.find(({ value }) => vocabulary.isScope(value.type));
     if (scope && !has(member, Produces))
       refuse(

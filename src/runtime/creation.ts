@@ -28,8 +28,8 @@ import {
   unwrap,
   type Passage,
 } from './invocation.js';
-import { hasCleanup, Lifetime, type Cell } from './lifetime.js';
-import { creationFailure, trailOf, type Making } from './making.js';
+import { hasCleanup, Lifetime, type Cell, type Failure } from './lifetime.js';
+import { creationFailure, currentCaller, isPartOf, onBehalfOf, trailOf, type Making } from './making.js';
 import { assemble, evaluateTemplate, leavesOf } from './values.js';
 import { isPromise, Wait, type Work } from './work.js';
 
@@ -55,19 +55,21 @@ export function* reference(bean: BeanModel, asker: Making, point?: Point, query:
 export function* shared(factory: Factory, cell: Cell, asker?: Making): Work {
   const { bean, generation } = factory;
   while (cell.creating) {
-    let isAncestor = !cell.pending;
-    for (let at = asker; at && !isAncestor; at = at.parent) isAncestor = at.bean?.key === bean.key;
-    if (!isAncestor) yield new Wait(cell.pending!, mustWait(bean));
-    else if (cell.incomplete !== undefined) return cell.incomplete;
-    else
-      throw fault(
-        'CYCLE',
-        `${bean.name} is used while it is being constructed: ${[...trailOf(asker), bean.name].join(' -> ')}. Use it in a PostConstruct method, or later.`,
-      );
+    if (cell.pending && !isPartOf(asker ?? currentCaller(), bean)) {
+      const refusal = `${bean.name} is still being created, and this use cannot wait. Await getAsync for it first.`;
+      const failure = (yield new Wait(cell.pending, refusal)) as Failure | undefined;
+      if (failure) throw failure.error;
+    } else if (cell.incomplete !== undefined) return cell.incomplete;
+    else {
+      const ring = [...trailOf(asker), bean.name].join(' -> ');
+      const way = 'Use it in a PostConstruct method, or later.';
+      throw fault('CYCLE', `${bean.name} is used while it is being constructed: ${ring}. ${way}`);
+    }
   }
   if (cell.instance !== undefined) return factory.claim(cell);
 
-  let finish: (() => void) | undefined;
+  let finish: ((failure: Failure | undefined) => void) | undefined;
+  let failure: Failure | undefined;
   cell.creating = true;
   if (bean.async) cell.pending = new Promise((resolve) => (finish = resolve));
   try {
@@ -75,10 +77,13 @@ export function* shared(factory: Factory, cell: Cell, asker?: Making): Work {
     const instance = yield create(bean, { generation, lifetime, bean, parent: asker }, cell);
     factory.fill(cell, instance, lifetime);
     return instance;
+  } catch (error) {
+    failure = { error };
+    throw error;
   } finally {
     cell.creating = false;
     cell.incomplete = cell.pending = undefined;
-    finish?.();
+    finish?.(failure);
   }
 }
 
@@ -118,9 +123,18 @@ export function* supply(recipe: Recipe<Point>, making: Making, current?: unknown
   return assemble(recipe, supplied, current);
 }
 
+/** A recipe's value, if that takes no work: a constant, a proxy, or a singleton that exists. */
+function atHand(recipe: Recipe<Point>, { generation }: Making): unknown {
+  if (recipe.kind === 'constant') return recipe.value;
+  if (recipe.kind !== 'inject' || recipe.point.binding.kind !== 'bean') return undefined;
+  const factory = generation.factory(recipe.point.binding.bean);
+  if (isProxied(factory.bean)) return factory.handle().handOut(recipe.point);
+  return factory.bean.sharing === 'singleton' && factory.cell.instance !== undefined ? factory.current() : undefined;
+}
+
 export function* supplyAll(recipes: readonly Recipe<Point>[], making: Making): Work<unknown[]> {
   const values: unknown[] = [];
-  for (const recipe of recipes) values.push(recipe.kind === 'constant' ? recipe.value : yield* supply(recipe, making));
+  for (const recipe of recipes) values.push(atHand(recipe, making) ?? (yield* supply(recipe, making)));
   return values;
 }
 
@@ -290,11 +304,13 @@ export function* populate(
     if (recipe.kind === 'inject' && recipe.point.binding.kind === 'absent') continue;
     progress.step = `setting ${name}`;
     const current = recipe.kind === 'combine' ? readField(target, assignment) : undefined;
-    writeField(target, assignment, recipe.kind === 'constant' ? recipe.value : yield* supply(recipe, making, current));
+    writeField(target, assignment, atHand(recipe, making) ?? (yield* supply(recipe, making, current)));
   }
   for (const call of bean.calls) {
     progress.step = `${call.name}()`;
-    yield* settled(callOn(target, call, yield* supplyAll(call.args, making)), call, bean);
+    const args = yield* supplyAll(call.args, making);
+    const result = onBehalfOf(making, () => callOn(target, call, args));
+    yield* settled(result, call, bean);
   }
 }
 
@@ -310,7 +326,7 @@ function* initialise(
     const args = yield* supplyAll(call.args, making);
     hooks.push(() => {
       progress.step = `${call.name}()`;
-      const result = callOn(target, call, args);
+      const result = onBehalfOf(making, () => callOn(target, call, args));
       if (!call.async && isPromise(result)) throw unmarkedPromise(progress.step, result, call);
       return call.async ? Promise.resolve(result) : undefined;
     });

@@ -46,6 +46,11 @@ export function hasCleanup({ preDestroy, disposer, interception, hooks }: BeanMo
   );
 }
 
+/** What a creation threw. */
+export interface Failure {
+  readonly error: unknown;
+}
+
 /** The place of one shared instance: application-wide, or in one context. */
 export class Cell {
   bean: BeanModel;
@@ -54,8 +59,8 @@ export class Cell {
   /** While it is being created: the instance as soon as it is constructed, for a cycle through a proxy to find. */
   incomplete: unknown = undefined;
   creating = false;
-  /** Settles when an asynchronous creation has ended, either way. */
-  pending: Promise<void> | undefined = undefined;
+  /** Is fulfilled when an asynchronous creation has ended, with its failure if it had one. */
+  pending: Promise<Failure | undefined> | undefined = undefined;
   lifetime: Lifetime | undefined = undefined;
   /** What its `Live` fields held before any overlay, to go back to. */
   ownValues: Map<string, unknown> | undefined = undefined;

@@ -24,10 +24,34 @@ export interface Making {
 /** The errors that already say which bean failed, and pass through those that needed it. */
 const explained = new WeakSet<object>();
 
+let caller: Making | undefined;
+
+/** Calls a bean's own code while it is being made. Until that returns or awaits, `currentCaller` says for whom. */
+export function onBehalfOf<T>(making: Making, call: () => T): T {
+  const outer = caller;
+  caller = making;
+  try {
+    return call();
+  } finally {
+    caller = outer;
+  }
+}
+
+/** Whose initialiser or hook is running. A client proxy has no other way to know who is using it. */
+export function currentCaller(): Making | undefined {
+  return caller;
+}
+
+/** Whether something is being made as part of this bean's own creation. */
+export function isPartOf(making: Making | undefined, { key }: BeanModel): boolean {
+  for (let at = making; at; at = at.parent) if (at.bean?.key === key) return true;
+  return false;
+}
+
 /** The names of the beans being made, outermost first. */
 export function trailOf(making: Making | undefined): string[] {
   const names: string[] = [];
-  for (let at = making; at; at = at.parent) if (at.bean) names.push(at.bean.name);
+  for (let at = making; at; at = at.parent) if (at.bean && at.bean.name !== names.at(-1)) names.push(at.bean.name);
   return names.reverse();
 }
 

@@ -12,17 +12,8 @@ import type { Generation, Vantage } from './generation.js';
 import type { Lifetime } from './lifetime.js';
 import { doAsync, doNow, type Outcome } from './work.js';
 
-const LOOK_UP = {
-  annotations: [],
-  bean: undefined,
-  member: undefined,
-  position: undefined,
-  delegate: false,
-  optional: false,
-  later: false,
-  origin: {},
-  binding: { kind: 'absent' },
-} as const;
+const NOWHERE = {};
+const UNBOUND = { kind: 'absent' } as const;
 
 /** Checks that some arguments are qualifiers, each of another type. */
 export function checkQualifiers(given: readonly unknown[], { generation }: Vantage): readonly Annotation[] {
@@ -52,7 +43,19 @@ export function narrowing(
 
 /** The injection point of a look-up on the container. */
 export function lookUpPoint(type: unknown, qualifiers: readonly unknown[], vantage: Vantage): Point {
-  return { ...LOOK_UP, type: settle(requireType(type, 'A look-up')), qualifiers: checkQualifiers(qualifiers, vantage) };
+  return {
+    type: settle(requireType(type, 'A look-up')),
+    qualifiers: checkQualifiers(qualifiers, vantage),
+    annotations: [],
+    bean: undefined,
+    member: undefined,
+    position: undefined,
+    delegate: false,
+    optional: false,
+    later: false,
+    origin: NOWHERE,
+    binding: UNBOUND,
+  };
 }
 
 /** The point with its answer in a generation. */

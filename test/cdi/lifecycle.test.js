@@ -8,6 +8,7 @@ import {
   Dependent,
   Disposes,
   Eager,
+  Event,
   forward,
   Implements,
   Inject,
@@ -62,6 +63,64 @@ describe('CDI: life cycle', () => {
       const container = await start();
       expect([log, container.get(Orders).ready]).to.deep.equal([['+Db', '+Orders'], true]);
     });
+
+    annotated("lets a request bean's dependency come back to it through its proxy", async ({ bean, start }) => {
+      class User {
+        name = 'ann';
+        async open() {}
+      }
+      const Greeter = bean(
+        class Greeter {
+          open() {
+            this.text = `hi ${this.user.name}`;
+          }
+        },
+        [],
+        { fields: { user: [Inject(User)] }, methods: { open: HOOKS.open } },
+      );
+      bean(User, [RequestScoped()], { fields: { greeter: [Inject(Greeter)] }, methods: { open: HOOKS.open } });
+      const container = await start();
+      expect(await container.runInRequest(async () => (await container.getAsync(User)).greeter.text)).to.equal(
+        'hi ann',
+      );
+    });
+
+    annotated(
+      'comes after the beans that a hook can look up or notify, which also outlive it',
+      async ({ bean, start }) => {
+        const log = [];
+        class Db {
+          async open() {
+            this.ready = await tick().then(() => tick(true));
+          }
+          hear() {
+            log.push(`heard ${this.ready}`);
+          }
+          close() {
+            log.push('-Db');
+          }
+        }
+        class Announcer {
+          async open() {
+            this.dates.fire(new Date());
+          }
+          close() {
+            this.dates.fire(new Date());
+          }
+        }
+        class Finder {
+          async open() {
+            log.push(`found ${this.dbs.get().ready}`);
+          }
+        }
+        bean(Announcer, [Singleton()], { fields: { dates: [Inject(Event.of(Date))] }, methods: HOOKS });
+        bean(Finder, [Singleton()], { fields: { dbs: [Inject(Instance.of(Db))] }, methods: { open: HOOKS.open } });
+        bean(Db, [ApplicationScoped()], { methods: { ...HOOKS, hear: [Observes(Date)] } });
+        await (await start()).shutdown();
+        expect(log).to.have.members(['heard true', 'found true', 'heard true', '-Db']);
+        expect(log.at(-1)).to.equal('-Db');
+      },
+    );
 
     annotated('runs independent beans side by side', async ({ bean, start }) => {
       const { log, service } = services(bean);
@@ -120,13 +179,14 @@ describe('CDI: life cycle', () => {
       expect(states).to.deep.equal([true, true]);
     });
 
-    annotated('is tried again after a failure', async ({ bean, start }) => {
+    annotated('fails once for all who wait, and is then tried again', async ({ bean, start }) => {
       const { service } = services(bean);
       const attempts = [failing('busy'), tick];
       const User = service('User', [RequestScoped()], { open: () => attempts.shift()() });
       const container = await start();
       await container.runInRequest(async () => {
-        const error = await rejection(container.getAsync(User));
+        const [error, same] = await Promise.all([1, 2].map(() => rejection(container.getAsync(User))));
+        expect(same).to.equal(error);
         expect([error.code, error.cause.message]).to.deep.equal(['CREATION_FAILED', 'busy']);
         expect((await container.getAsync(User)).ready).to.be.true;
       });
@@ -396,6 +456,18 @@ describe('CDI: life cycle', () => {
         expect(ended.every((index, at) => index === 9_999 - at)).to.be.true;
       });
     }
+
+    annotated('whose first link is asynchronous and fails is one failure', async ({ bean, start }) => {
+      const { service } = services(bean);
+      const Broken = service('Broken', [], { open: failing('no route') });
+      const { Top } = chain(bean, Dependent, () => [Broken]);
+      const { code, message } = await rejection((await start()).getAsync(Top));
+      expect([code, message.length < 2000, message.includes('no route')]).to.deep.equal([
+        'CREATION_FAILED',
+        true,
+        true,
+      ]);
+    });
 
     annotated('that closes into a ring is one short CYCLE', async ({ bean, start }) => {
       chain(bean, Dependent, (links) => [forward(() => links.at(-1))]);
