@@ -14,6 +14,7 @@ import { init } from './commands/init.js';
 import { run } from './commands/run.js';
 import { schema } from './commands/schema.js';
 import { OK, printJson, printProblems, PROBLEMS, USAGE } from './output.js';
+import { sharePackageWithRequire } from './share-package.js';
 
 const COMMANDS = [run, check, evaluate, explain, diff, graph, schema, convert, init];
 
@@ -30,6 +31,7 @@ for (const command of COMMANDS) program.addCommand(command.exitOverride());
 // A reader that has had enough, as `head` has, is no error.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? OK : PROBLEMS));
 
+sharePackageWithRequire();
 try {
   await program.parseAsync();
 } catch (error) {

@@ -8,8 +8,10 @@ import { findModules } from '../../discovery/scan.js';
 import { readModuleText } from '../../discovery/source-exports.js';
 import type { AnnotatedType } from '../../model/annotated-type.js';
 import { isAnnotation, type AnnotationType } from '../../model/annotation.js';
-import type { MemberSpec, Name, Overlay, TypeSpec } from '../../model/overlay.js';
+import { append } from '../../model/identity.js';
+import type { Entry, MemberSpec, Name, Overlay, TypeSpec } from '../../model/overlay.js';
 import { composite, settle, token, type TypeRef } from '../../model/types.js';
+import { typeText } from '../../overlay/names.js';
 import { resolvePath } from '../../overlay/paths.js';
 import { ContainerError, DeploymentError } from '../../problems/errors.js';
 import type { Problem } from '../../problems/problem.js';
@@ -28,6 +30,8 @@ export class Classes {
   readonly #settings: Settings;
   readonly #overlays: readonly Overlay[];
   readonly #exported: ReadonlySet<string>;
+  /** The entries of all the overlays, by their subject's plain name. */
+  readonly #entries = new Map<string, Entry[]>();
   readonly #wanted = new Set<Name>();
   #discovered: Discovered | undefined;
   #isBehind = false;
@@ -36,6 +40,12 @@ export class Classes {
     this.#settings = settings;
     this.#overlays = overlays;
     this.#exported = exported;
+    for (const entry of overlays.flatMap(({ entries }) => entries))
+      append(
+        this.#entries,
+        typeText(entry.subject, ({ local }) => local),
+        entry,
+      );
   }
 
   /** Loads what questions have needed since the last call. False if there was nothing. */
@@ -81,6 +91,17 @@ export class Classes {
     // A class whose source cannot be read passes any name as a field.
     const isLastResort = kind === 'field' && member.orAnnotation && /^\p{Lu}/u.test(member.name);
     return isLastResort && tools.members.hasField(type, member.name) !== true ? undefined : kind;
+  }
+
+  /** The type that an earlier entry has given to a field, which still holds when `entry` patches it. */
+  statedType(entry: Entry, field: string): TypeSpec | undefined {
+    if (entry.action !== 'modify') return undefined;
+    const history = this.#entries.get(typeText(entry.subject, ({ local }) => local)) ?? [];
+    return history
+      .slice(0, history.indexOf(entry))
+      .filter(({ when }) => !when)
+      .flatMap(({ members }) => members)
+      .findLast(({ name, type }) => name === field && type)?.type;
   }
 
   fieldType(type: AnnotatedType, name: string): TypeRef | undefined {

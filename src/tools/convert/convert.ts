@@ -17,6 +17,7 @@ import { printJson, printYaml } from './data.js';
 import { decide } from './decide.js';
 import { asPatches, asSeparateBeans } from './repeats.js';
 import { Spelling } from './spelling.js';
+import { splitEntries } from './split.js';
 import { writeData } from './write-data.js';
 import { writeXml } from './write-xml.js';
 
@@ -34,8 +35,9 @@ export async function convertFile(file: string, to: Format, settings: Settings):
   if (formatOf(file) === to)
     return { text: original!.replace(/^(<\?xml[^>]*encoding\s*=\s*["'])[^"']*/, '$1UTF-8'), warnings: [] };
 
-  const others = (await projectOverlays(settings)).active.filter(({ source }) => source.name !== name);
-  const overlays = [...others, overlay];
+  const { active } = await projectOverlays(settings);
+  const position = active.findIndex(({ source }) => source.name === name);
+  const overlays = position === -1 ? [...active, overlay] : active.with(position, overlay);
   const classes = new Classes(settings, overlays, await exportedNames(settings, overlays));
   let problems: Problems;
   let text: string | undefined;
@@ -87,7 +89,7 @@ function write(
     decided = decide(overlay, classes, problems);
     if (isBase) decided = { ...decided, entries: asSeparateBeans(decided.entries, classes, problems) };
   }
-  const data = writeData(decided, spelling);
+  const data = writeData({ ...decided, entries: splitEntries(decided.entries) }, spelling);
   return to === 'json' ? `${printJson(data)}\n` : printYaml(data);
 }
 

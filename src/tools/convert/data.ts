@@ -50,6 +50,6 @@ export async function printYaml(data: Data): Promise<string> {
   const document = new yaml.Document(undefined, { schema: 'failsafe' });
   document.contents = toNode(data, 0) as typeof document.contents;
   return document
-    .toString({ lineWidth: 0, doubleQuotedAsJSON: true })
+    .toString({ lineWidth: 0, doubleQuotedAsJSON: true, flowCollectionPadding: false })
     .replace(/[\u007f-\u009f\u2028\u2029\ufeff]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }

@@ -65,11 +65,11 @@ class Decider {
   }
 
   entry(entry: Entry): Entry {
-    const { subject, value, factory } = entry;
+    const { subject, value } = entry;
     const name = entry.with ?? (subject.kind === 'named' ? subject.name : undefined);
     return {
       ...entry,
-      ...this.#patch(entry, (reach) => name && this.#classes.annotated(name, reach), !factory),
+      ...this.#patch(entry, (reach) => name && this.#classes.annotated(name, reach), entry),
       value: value && this.#value(value, (reach) => this.#classes.type(subject, reach)),
     };
   }
@@ -94,16 +94,16 @@ class Decider {
     this.#problems.warn('UNKNOWN_TYPE', `${choice}, ${advice}`, origin);
   }
 
-  #patch(patch: PatchSpec, owner: Owner, isConstructed = true): PatchSpec {
+  #patch(patch: PatchSpec, owner: Owner, entry?: Entry): PatchSpec {
     const annotations = [...patch.annotations];
     const members: MemberSpec[] = [];
     for (const member of patch.members) {
       const kind = this.#kindOf(member, owner);
       if (kind === 'annotation') annotations.push(member.orAnnotation!);
-      else members.push(kind === 'field' ? this.#field(member, owner) : this.#method(member, owner));
+      else members.push(kind === 'field' ? this.#field(member, owner, entry) : this.#method(member, owner));
     }
     const parameter = (position: number, reach: Reach): TypeRef => {
-      const type = isConstructed ? owner(reach) : undefined;
+      const type = entry?.factory ? undefined : owner(reach);
       return type
         ? (type.parameters?.[position]?.type ?? shapeOf(type.class!).parameters[position] ?? Object)
         : UNKNOWN;
@@ -143,9 +143,11 @@ class Decider {
     return guess;
   }
 
-  #field(member: MemberSpec, owner: Owner): MemberSpec {
+  #field(member: MemberSpec, owner: Owner, entry: Entry | undefined): MemberSpec {
     const { name } = member;
     const expected: Expected = (reach) => {
+      const stated = entry && this.#classes.statedType(entry, name);
+      if (stated) return this.#classes.type(stated, reach);
       const type = owner(reach);
       return type ? (this.#classes.fieldType(type, name) ?? Object) : UNKNOWN;
     };

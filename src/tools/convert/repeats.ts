@@ -1,5 +1,5 @@
 // In an XML base file a repeated <modifies/> makes another bean. In YAML it patches the same one.
-import type { Entry, Name } from '../../model/overlay.js';
+import type { Entry, Name, Word } from '../../model/overlay.js';
 import { typeText } from '../../overlay/names.js';
 import type { Problems } from '../../problems/collector.js';
 import { UNKNOWN, type Classes } from './classes.js';
@@ -17,6 +17,15 @@ function isSameSubject(a: Entry, b: Entry, classes: Classes): boolean {
   if (typeText(a.subject) === typeText(b.subject)) return true;
   const type = classes.type(a.subject, 'import');
   return type !== UNKNOWN && type === classes.type(b.subject, 'import');
+}
+
+/** An id for an entry that is not among `ids`, to which it is added. */
+export function newId(entry: Entry, ids: Set<string | undefined>): Word {
+  let count = 2;
+  while (ids.has(`${nameOf(entry)}-${count}`)) count++;
+  const text = `${nameOf(entry)}-${count}`;
+  ids.add(text);
+  return { text, origin: entry.origin };
 }
 
 /** Entries for XML: an empty `<when/>` keeps a repeated one a patch. */
@@ -45,12 +54,9 @@ export function asSeparateBeans(entries: readonly Entry[], classes: Classes, pro
 
     let position = result.length;
     if (claim && isUnaimed(claim) && !entry.when && !entry.id) {
-      let count = 2;
-      while (ids.has(`${name}-${count}`)) count++;
-      const text = `${name}-${count}`;
-      ids.add(text);
-      entry = { ...entry, id: { text, origin } };
-      const message = `In an XML base file this repeated entry makes another bean, so it is given the id "${text}".`;
+      const id = newId(entry, ids);
+      entry = { ...entry, id };
+      const message = `In an XML base file this repeated entry makes another bean, so it is given the id "${id.text}".`;
       problems.warn('DEFINITION', `${message} In a hot-fix it would patch the same bean: drop the id there.`, origin);
     } else if (added && subject.kind === 'named' && !earlier.some(({ id }) => id && id.text === entry.id?.text)) {
       if (hasOlderBean(subject.name, classes, problems)) position = result.indexOf(added);

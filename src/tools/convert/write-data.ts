@@ -281,7 +281,7 @@ class DataWriter {
       ? 'an inline bean'
       : 'an injection or a type';
     const where = 'in a list or map that has a type, annotations or a key that starts with $';
-    throw unsayable(`${what} ${where}`, 'Give the type or the annotations in an entry of their own.', value.origin);
+    throw unsayable(`${what} ${where}`, 'Declare the type on the class, or keep this entry in XML.', value.origin);
   }
 
   #entries(entries: readonly MapEntry[], write: (value: ValueSpec) => Data): Map<string, Data> {

@@ -105,7 +105,7 @@ function isModule(folder: string): boolean {
 }
 
 function optionsText(scan: readonly string[], isModule: boolean, needsTsx: boolean): string {
-  const loader = isModule ? "import 'tsx';" : "require('tsx/esm/api').register();\nrequire('tsx/cjs');";
+  const loader = isModule ? "import 'tsx';" : "require('tsx');";
   const places = scan.map((place) => `'${place.replace(/['\\]/g, '\\$&')}'`);
   return [
     '// The topstitch command reads these options. Pass the same ones to createContainer.',
