@@ -80,15 +80,6 @@ describe('convert', () => {
     ]);
   });
 
-  it('types a number that YAML would read as text', async () => {
-    const body =
-      '<m:Mailer><modifies/><m:anything t:as="number">1.50</m:anything><m:host t:as="number">1.50</m:host></m:Mailer>';
-    expect((await fromXml(body)).beans[0].fields).to.deep.equal({
-      anything: { $value: '1.50', $type: 'number' },
-      host: '1.50',
-    });
-  });
-
   it('goes by the type that an earlier entry has given to a field', async () => {
     const { beans } = await fromXml(`<m:Mailer><modifies/><field name="anything" type="string[]"/></m:Mailer>
       <m:Mailer><modifies/><when/><m:anything><value>a, b</value></m:anything></m:Mailer>`);
@@ -194,7 +185,13 @@ describe('convert', () => {
     ],
     ['a profile with a space', 'a.yaml', 'beans:\n- { add: A, when: { profile: a b } }', 'xml', /^2: XML would split/],
     ['a key that is a bean', 'a.xml', xml(entry('<m:C/>')), 'yaml', /^2: .* a key that is not plain text/],
-    ['a field with two values', 'a.xml', xml('<m:A b="1"><m:b>2</m:b></m:A>'), 'json', /^2: .* "b" twice/],
+    [
+      'a field with a value and an injection',
+      'a.xml',
+      xml('<m:A b="1"><m:b><inject/></m:b></m:A>'),
+      'json',
+      /^2: .* "b" twice/,
+    ],
     [
       'two negations',
       'a.xml',

@@ -219,21 +219,12 @@ class Decider {
     }
   }
 
-  /** Text loses its quotes where the type is known to convert it. A number that YAML would not take for one gets its type. */
-  #scalar(spec: ScalarSpec, expected: Expected): ValueSpec {
-    const { natural, origin } = spec;
-    const bare = asBare(spec);
-    if (natural === 'unknown') {
-      const type = bare ? expected('scan') : UNKNOWN;
-      return isUntyped(type) || type === String || collectionOf(type) ? spec : bare!;
-    }
-    if (natural === 'text' || natural === bare?.natural) return spec;
-    const type = expected('import');
-    const text = { ...spec, natural: 'text' } as const;
-    if (!isUntyped(type) || /[$#]\{/.test(spec.text)) return text;
-    if (type === UNKNOWN) this.#guessed(`This is taken for a ${natural} wherever it goes`, origin);
-    const name = { local: natural, namespace: { kind: 'built-in' }, origin } as const;
-    return { kind: 'typed', type: { kind: 'named', name }, value: text, origin };
+  /** Text loses its quotes where the type is known to convert it. */
+  #scalar(spec: ScalarSpec, expected: Expected): ScalarSpec {
+    const bare = spec.natural === 'unknown' && asBare(spec);
+    if (!bare) return spec;
+    const type = expected('scan');
+    return isUntyped(type) || type === String || collectionOf(type) ? spec : bare;
   }
 
   #isListOfOne(item: ValueSpec, expected: Expected): boolean {
