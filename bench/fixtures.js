@@ -83,8 +83,6 @@ function wiringFiles(model) {
   return {
     'beans.json': JSON.stringify({ namespaces: { a: './classes.mjs' }, beans }, null, 1),
     'beans.yaml': wholeYaml,
-    // One anchor sends the whole file to the `yaml` library, in place of Topstitch's reader of simple YAML.
-    'beans.yml': wholeYaml.replace('[Singleton]', '&scope [Singleton]'),
     // A hot-fix cannot reach a Singleton that exists.
     'proxied.yaml': wholeYaml.replaceAll('Singleton', 'ApplicationScoped'),
     'beans.xml': `${XML_ROOT}\n${beans.map(xml).join('')}</beans>\n`,

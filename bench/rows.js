@@ -8,7 +8,6 @@ export const CONTENDERS = {
   topstitch: topstitch('Topstitch'),
   intercepted: topstitch('Topstitch, one interceptor', 'intercepted'),
   yaml: topstitch('Topstitch, YAML', 'yaml'),
-  anchored: topstitch('Topstitch, YAML with an anchor', 'yml'),
   xml: topstitch('Topstitch, XML', 'xml'),
   json: topstitch('Topstitch, JSON', 'json'),
   cold: topstitch('Topstitch, cold start', 'cold'),
@@ -28,7 +27,6 @@ const FORMATS = ['yaml', 'xml', 'json'];
 const EVERYONE = ['topstitch', 'inferdi', 'deepkit', 'inversify', 'tsyringe', 'awilix', 'nest', 'ndi'];
 const without = (...ids) => EVERYONE.filter((id) => !ids.includes(id));
 const count = (size) => size.toLocaleString('en-US');
-const fromFile = (n) => `Import, then start ${n} beans from a file`;
 
 const sized = (work, model, sizes, title, contenders) =>
   sizes.map((size) => ({
@@ -51,8 +49,10 @@ export const ROWS = [
   ].map(([id, model, title, contenders]) => ({ id, work: id, model, unit: 'ns', title, contenders })),
   ...sized('declare', 'application', [1000], (n) => `Declare and create ${n} singletons`, without('deepkit')),
   ...sized('declare', 'application', [10_000], (n) => `Declare and create ${n} singletons`, without('deepkit', 'nest')),
-  ...sized('file', 'application', [1000], fromFile, [...FORMATS, 'anchored', 'ndi']),
-  ...sized('file', 'application', [10_000], fromFile, [...FORMATS, 'ndi']),
+  ...sized('file', 'application', [1000, 10_000], (n) => `Import, then start ${n} beans from a file`, [
+    ...FORMATS,
+    'ndi',
+  ]),
   ...sized('map', 'map', [5000, 50_000], (n) => `Start one bean with a map of ${n} keys`, FORMATS),
   ...sized('hotfix', 'application', [1000], (n) => `A one-line hot-fix among ${n} beans`, ['reload', 'cold']),
   { id: 'import', work: 'import', unit: 'ms', title: 'Import the package', contenders: EVERYONE },

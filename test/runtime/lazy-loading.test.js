@@ -25,8 +25,7 @@ console.log(JSON.stringify([...packages].filter((name) => name && name !== 'tops
 const CASES = [
   ['no parser for classes alone', {}, {}, []],
   ['no parser for JSON', { 'beans.json': '{ "beans": [{ "modify": "Mailer" }] }' }, {}, []],
-  ['no parser for simple YAML', { 'beans.yaml': 'beans: [{ modify: Mailer }]' }, {}, []],
-  ['only the YAML parser for other YAML', { 'beans.yaml': 'beans: [&first { modify: Mailer }]' }, {}, ['yaml']],
+  ['only the YAML parser for YAML', { 'beans.yaml': 'beans: [{ modify: Mailer }]' }, {}, ['yaml']],
   ['only the XML parser for XML', { 'beans.xml': '<beans xmlns="urn:java:ee"/>' }, {}, ['fast-xml-parser']],
   ['acorn for a field that only the source shows', {}, { set: { 'Mailer.port': '587' } }, ['acorn']],
   ['chokidar for watching', { 'fixes/.keep': '' }, { hotfix: ['fixes'], watch: true }, ['chokidar', 'readdirp']],
