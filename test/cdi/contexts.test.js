@@ -6,6 +6,7 @@ import { expect } from 'chai';
 import {
   ApplicationScoped,
   BeforeDestroyed,
+  Container,
   ContextEvent,
   Conversation,
   ConversationScoped,
@@ -66,6 +67,23 @@ describe('CDI: scopes and contexts', () => {
         throw new Error(`${cart.id} ${await container.runInRequest(() => cart.id)} ${cart.id}`);
       });
       expect([(await rejection(outer)).message, ended]).to.deep.equal(['1 2 1', [2, 1]]);
+    });
+
+    annotated('is not active in a hook at start, unless the hook opens one', async ({ bean, start }) => {
+      const { Cart } = counted(bean, RequestScoped);
+      class Warm {
+        async open() {
+          this.seen = [
+            this.container.beanManager.currentRequest(),
+            await this.container.runInRequest(() => this.cart.id),
+          ];
+        }
+      }
+      bean(Warm, [Singleton()], {
+        fields: { cart: [Inject(Cart)], container: [Inject(Container)] },
+        methods: { open: [PostConstruct()] },
+      });
+      expect((await start()).get(Warm).seen).to.deep.equal([undefined, 1]);
     });
 
     annotated('is over for work that outlives it', async ({ bean, start }) => {

@@ -150,7 +150,7 @@ describe('CDI: client proxies', () => {
   });
 
   it('print outside their context without throwing', async () => {
-    const Prices = bean(class Prices {}, [RequestScoped()]);
+    const Prices = bean(subject(), [RequestScoped()]);
     expect(inspect((await boot({ classes: [Prices] })).get(Prices))).to.include('CONTEXT_NOT_ACTIVE');
   });
 
