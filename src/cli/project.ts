@@ -100,7 +100,7 @@ async function readOptionsFile(given: string | undefined, root: string): Promise
   } catch (error) {
     const hint =
       /\.m?ts$/.test(file) && /extension/i.test(messageOf(error))
-        ? ' For TypeScript, run under tsx: NODE_OPTIONS="--import tsx" npx topstitch …'
+        ? '\nFor TypeScript, run under tsx: NODE_OPTIONS="--import tsx" npx topstitch …'
         : '';
     throw failure(
       'MODULE_FAILED',

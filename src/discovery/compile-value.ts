@@ -1,21 +1,19 @@
 // Turns what a file wrote into a recipe: placeholders filled, text converted, expressions parsed.
-import { namesUsedBy } from '../expression/syntax.js';
 import { Expression } from '../model/contracts.js';
-import { isObject, valueKey } from '../model/identity.js';
+import { isObject } from '../model/identity.js';
 import type { ScalarSpec, ValueSpec } from '../model/overlay.js';
 import { ClassType, Token, type TypeRef } from '../model/types.js';
-import { resolvePath } from '../overlay/paths.js';
 import { ContainerError, fault, originOf } from '../problems/errors.js';
 import type { Origin } from '../problems/origin.js';
 import { quote } from '../problems/print.js';
 import { isSecretName, MASK } from '../problems/secrets.js';
 import { collectionOf, convertText, convertValue, isScalarType, isUntyped, splitList } from '../values/convert.js';
-import { readValueFile } from '../values/implicit.js';
 import type { PropertyUse } from '../values/properties.js';
 import type { Recipe, TemplateRecipe } from '../values/recipe.js';
 import { looksLikeBoolean, looksLikeNumber, Unreadable } from '../values/scalars.js';
-import { hasSecretDefault, isTemplate, originWithin, type ExpressionPart } from '../values/template.js';
+import { hasSecretDefault, isTemplate, malformedSecret } from '../values/template.js';
 import { toAnnotation } from './annotations.js';
+import { compileTemplate } from './compile-template.js';
 import type { Blueprint, Need } from './definition.js';
 import { TYPE_OR_ANNOTATION } from './names.js';
 import type { MergeTools } from './patch.js';
@@ -80,13 +78,8 @@ export class ValueCompiler {
         return this.#unfilled(spec as ScalarSpec, place);
       }
       // A message that repeats part of a secret's text would print it.
-      if (place.secret && error.code === 'EXPRESSION') {
-        problems.error(
-          error.code,
-          `${place.subject} has a \${ or #{ in it that is not a valid placeholder or expression. Write \${NAME:-default}, or \\\${ and \\#{ for the plain text.`,
-          origin,
-        );
-      } else problems.add(error, spec.origin);
+      const wouldTell = place.secret && error.code === 'EXPRESSION';
+      problems.add(wouldTell ? malformedSecret(place.subject, origin) : error, spec.origin);
       return { kind: 'constant', value: undefined };
     }
   }
@@ -229,7 +222,7 @@ export class ValueCompiler {
     const secret = place.secret || uses.some(({ name }) => isSecretName(name));
     if (place.secret) for (const part of parts) if (typeof part === 'string') problems.secrets.addValue(part);
     if (place.type === Expression || parts.some((part) => typeof part !== 'string'))
-      return this.#template(parts, { ...place, secret }, origin);
+      return compileTemplate(parts, { ...place, secret }, origin, this.#tools, this.#settings);
     // A class that a hot-fix's property names is held to that hot-fix's policy.
     const restricted =
       place.type === String
@@ -292,36 +285,5 @@ export class ValueCompiler {
       const why = secret ? error.message.replace(/\. (Write \d|Did you mean).*/, '.') : error.message;
       throw fault('BAD_VALUE', `${subject}: ${typeof shown === 'string' ? shown : shown()} ${why}`, origin);
     }
-  }
-
-  #template(parts: readonly (string | ExpressionPart)[], { type, secret }: Place, origin: Origin): TemplateRecipe {
-    const { properties, problems } = this.#tools;
-    const { root, profiles, files: watched } = this.#settings;
-    const files = new Map<string, string>();
-    const inputs: unknown[] = [];
-    let isSecret = secret;
-    for (const part of parts) {
-      if (typeof part === 'string') continue;
-      for (const { name, how, constant, at } of namesUsedBy(part.syntax)) {
-        if (name === 'file' && how === 'call') {
-          isSecret = true;
-          if (constant === undefined) continue;
-          const file = resolvePath(constant, part.origin.source?.directory ?? root, root);
-          watched.add(file);
-          files.set(file, readValueFile(file, constant, originWithin(part.origin, part.text, at, name.length)));
-          problems.secrets.addValue(files.get(file)!);
-        } else if (name === 'profiles') inputs.push(profiles);
-        else if (name === 'env' || name === 'props') {
-          const read = (key: string): string | undefined =>
-            name === 'env' ? properties.env[key] : properties.get(key);
-          const all = name === 'env' ? Object.keys(properties.env) : properties.names();
-          const keys =
-            constant === undefined ? all : [constant, ...all.filter((key) => key.startsWith(`${constant}.`))];
-          inputs.push(keys.map(read));
-          if (constant !== undefined && isSecretName(constant)) problems.secrets.addValue(read(constant) ?? '');
-        }
-      }
-    }
-    return { kind: 'template', parts, type, files, inputs: valueKey(inputs), secret: isSecret, origin };
   }
 }

@@ -1,8 +1,7 @@
 import path from 'node:path';
-import { isAnnotation, isAnnotationType, type Annotation, type AnnotationType } from '../model/annotation.js';
 import { append, identityOf } from '../model/identity.js';
 import type { Filter, Name, TypeSpec } from '../model/overlay.js';
-import { composite, isType, settle, typeName, type Class, type TypeRef } from '../model/types.js';
+import { composite, isType, settle, typeName, type TypeRef } from '../model/types.js';
 import type { Layer } from '../overlay/layers.js';
 import { nameText, parseName } from '../overlay/names.js';
 import { displayPath, isInside, isPath } from '../overlay/paths.js';
@@ -13,42 +12,12 @@ import { listOf } from '../problems/print.js';
 import { closest } from '../problems/suggest.js';
 import { BUILT_IN_NAMES, JAVA_PACKAGE } from './built-in-names.js';
 import type { Catalog, Listing } from './catalog.js';
+import { ANYTHING, TYPE, type Kind } from './kinds.js';
 import type { Exports, Location, Modules } from './modules.js';
 import { modulesUnder, type ScannedFile } from './scan.js';
 import { whyUnknown } from './unknown-name.js';
 
-/** What a name is expected to be. */
-interface Kind<T> {
-  readonly noun: string;
-  accepts(value: unknown): value is T;
-}
-
-const isPlainFunction = (value: unknown): boolean =>
-  typeof value === 'function' && !isAnnotationType(value) && !isAnnotation(value);
-
-/** A class or a token. */
-export const TYPE: Kind<TypeRef> = { noun: 'class or token', accepts: (value): value is TypeRef => isType(value) };
-/** Something to construct. */
-export const CLASS: Kind<Class> = {
-  noun: 'class',
-  accepts: (value): value is Class => isPlainFunction(value) && isType(value),
-};
-/** A producer's factory. */
-export const FUNCTION: Kind<(...args: unknown[]) => unknown> = {
-  noun: 'function',
-  accepts: (value): value is () => unknown => isPlainFunction(value),
-};
-/** An annotation type, or an annotation that a module has made already. */
-export const ANNOTATION: Kind<AnnotationType | Annotation> = {
-  noun: 'annotation',
-  accepts: (value) => isAnnotationType(value) || isAnnotation(value),
-};
-/** What `alternatives` lists, and what a field of type `class` holds. */
-export const TYPE_OR_ANNOTATION: Kind<TypeRef | AnnotationType> = {
-  noun: 'class',
-  accepts: (value) => isType(value) || isAnnotationType(value),
-};
-const ANYTHING: Kind<unknown> = { noun: 'export', accepts: (value): value is unknown => value !== undefined };
+export { ANNOTATION, CLASS, FUNCTION, TYPE, TYPE_OR_ANNOTATION } from './kinds.js';
 
 /** A name that belongs to a module which is excluded, and so was never run. */
 export class ExcludedName extends ContainerError {

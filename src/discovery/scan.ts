@@ -59,7 +59,9 @@ export async function findModules(place: string, root: string, origin: Origin | 
     }
   };
   const stats = statOf(place);
-  if (stats) return stats.isDirectory() ? under(place, listing(place)) : [{ path: place, package: '' }];
+  if (stats?.isDirectory()) return under(place, listing(place));
+  // A shell's `src/*.js` names test files too.
+  if (stats) return NOT_BEANS.test(path.basename(place)) ? [] : [{ path: place, package: '' }];
 
   const { base, pattern } = splitGlob(place);
   if (pattern && GLOB.test(pattern) && statOf(base)?.isDirectory()) {

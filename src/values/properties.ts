@@ -5,7 +5,14 @@ import type { Origin } from '../problems/origin.js';
 import { listOf, quote } from '../problems/print.js';
 import { isSecretName, type Secrets } from '../problems/secrets.js';
 import { didYouMean } from '../problems/suggest.js';
-import { isTemplate, parseTemplate, type ExpressionPart, type PlaceholderPart, type TemplatePart } from './template.js';
+import {
+  isTemplate,
+  malformedSecret,
+  parseTemplate,
+  type ExpressionPart,
+  type PlaceholderPart,
+  type TemplatePart,
+} from './template.js';
 
 /** Values by name, as `process.env` has them. */
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -182,6 +189,10 @@ export class Properties {
     this.#expanding.push({ name, word });
     try {
       return this.#expanded.set(word, this.expand(word.text, word.origin)).get(word)!;
+    } catch (error) {
+      // The message for bad syntax repeats the text.
+      const isSyntax = error instanceof ContainerError && error.code === 'EXPRESSION' && !this.#rings.has(word);
+      throw isSyntax && isSecretName(name) ? malformedSecret(`The property "${name}"`, originOf(error)) : error;
     } finally {
       this.#expanding.pop();
     }

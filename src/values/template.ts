@@ -49,6 +49,16 @@ export function expressionFault(error: ExpressionError, text: string, origin: Or
   return fault(error.code, message, origin && originWithin(origin, text, error.at), error.cause);
 }
 
+/** The problem for bad syntax in a secret, in words that repeat none of it. */
+export function malformedSecret(subject: string, origin: Origin | undefined): ContainerError {
+  const way = 'Write ${NAME:-default}, or \\${ and \\#{ for the plain text.';
+  return fault(
+    'EXPRESSION',
+    `${subject} has a \${ or #{ in it that is not a valid placeholder or expression. ${way}`,
+    origin,
+  );
+}
+
 /** Splits a text into plain pieces, placeholders and expressions. */
 export function parseTemplate(text: string, origin: Origin): TemplatePart[] {
   let at = 0;

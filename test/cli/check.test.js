@@ -83,6 +83,14 @@ describe('the options of a command', () => {
     expect(stderr).to.include('UNUSED_PROFILE');
   });
 
+  it('come from a TypeScript file under tsx', () => {
+    const { run, remove } = shop({
+      'topstitch.config.ts': "const scan: string[] = ['app.js']; export default { scan };",
+    });
+    remove('topstitch.config.js');
+    expect(run('check', { NODE_OPTIONS: `--import ${import.meta.resolve('tsx')}` }).stdout).to.equal('ok, 3 beans\n');
+  });
+
   it('start at --root, where the options file is looked for', () => {
     const { run } = shop({
       'sub/topstitch.config.js': "export default { scan: ['../app.js'] };",

@@ -23,8 +23,8 @@ function service(launch, close = '') {
 
 const SERVE = "setInterval(() => {}, 1000); console.log('up');";
 
-async function started({ root }) {
-  const child = spawn(process.execPath, [CLI, 'run'], { cwd: root, env: {} });
+async function started({ root }, ...flags) {
+  const child = spawn(process.execPath, [CLI, 'run', ...flags], { cwd: root, env: {} });
   afterTest(() => child.kill('SIGKILL'));
   let output = '';
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += chunk));
@@ -56,6 +56,13 @@ describe('topstitch run', () => {
     child.kill('SIGTERM');
     expect(await closed).to.deep.equal([0, null]);
     await printed('closing second');
+  });
+
+  it('reloads by itself with --watch', async () => {
+    const app = service(SERVE);
+    const { printed } = await started(app, '--watch');
+    app.write('fix.yaml', 'beans: [{ modify: Main, fields: { word: second } }]');
+    await printed('closing first');
   });
 
   it('ends at once on a second signal, when a hook hangs', async () => {

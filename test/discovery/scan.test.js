@@ -38,7 +38,7 @@ describe('scanning', () => {
       'topstitch.config.js': BOOM,
       'src/com/test/d.js': beanModule('D'),
     });
-    expect(beansAmong(await boot({ scan: ['.'] }), 'A', 'D')).to.deep.equal(['A', 'D']);
+    expect(beansAmong(await boot({ scan: ['.', 'src/a.test.js'] }), 'A', 'D')).to.deep.equal(['A', 'D']);
   });
 
   it('never imports the entry module, however Node was told of it', () => {

@@ -62,6 +62,12 @@ describe('a secret', () => {
     });
   }
 
+  it('is masked in the problem for bad syntax in a property named as one', async () => {
+    const yaml = `properties: { db.token: "a\${hush:hush}" }\nbeans: [${mailer('{ host: "${db.token}" }')}]`;
+    const problems = await problemsOf(appWith({ 'beans.yaml': yaml }).boot());
+    expect(JSON.stringify(problems)).to.include('db.token').and.not.include('hush');
+  });
+
   it('leaves the values beside it readable', async () => {
     const { boot } = appWith({ ...files, 'beans.yaml': 'beans: [{ add: Db, parameters: ["${URL}", hush-1] }]' });
     expect((await boot({ env })).explain('Db.0').beans[0].members[0].value).to.equal('"pg://bob:***@db/shop"');

@@ -49,6 +49,7 @@ function readsSecret(text: string, secrets: Secrets): boolean {
 export const evaluate = withProjectFlags(new Command('eval'))
   .description('start the container, and print the value of an expression as JSON')
   .argument('<expression>', "such as '#{mailer.port}'; the #{ } may be left out")
+  .showHelpAfterError('Usage: topstitch eval EXPRESSION [flags], with the expression first.')
   .action(async (expression: string, flags: ProjectFlags) => {
     const supervisor = await supervise(await projectSettings(flags, { watch: false }));
     const { container, runtime } = supervisor;

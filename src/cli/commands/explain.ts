@@ -34,6 +34,7 @@ function known(plan: Plan, subject: string): Explanation {
 export const explain = withAllowMissing(withProjectFlags(new Command('explain')))
   .description('say which layer decided each thing about a bean, or why a class is no bean')
   .argument('<bean>', 'a class, token, id or name; or Bean.field')
+  .showHelpAfterError('Usage: topstitch explain BEAN [flags], with the bean first.')
   .action(async (subject: string, flags: ProjectFlags) => {
     const [plan] = await plansOf(await projectSettings(flags));
     const explanation = known(plan!, subject);
