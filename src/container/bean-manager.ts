@@ -68,6 +68,8 @@ export interface BeanManager {
   openRequest(options?: RequestOptions): RequestContext;
   currentRequest(): RequestContext | undefined;
   readonly sessions: Sessions;
+  /** Passes a failure that has no caller to the container's `onError`. */
+  report(error: unknown): void;
 
   /** The observers, synchronous and asynchronous, that an event would reach, in order. */
   resolveObserverMethods(event: unknown, ...qualifiers: Annotation[]): ObserverMethod[];

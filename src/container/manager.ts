@@ -179,6 +179,7 @@ export function createBeanManager(runtime: Runtime, extensions: readonly object[
     },
     openRequest: (options) => contexts.open(options),
     currentRequest: () => contexts.request(),
+    report: runtime.onError,
     sessions: {
       get size() {
         return contexts.sessions.size;

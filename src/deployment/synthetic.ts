@@ -36,6 +36,7 @@ interface ReadyCall {
   /** Waits for the instance behind the receiver's proxy, which a call through the proxy cannot. */
   prepare(): Promise<unknown> | undefined;
   run(given: readonly unknown[]): unknown;
+  report(error: unknown): void;
 }
 const ReadyCall = token<ReadyCall>('Invoker');
 const CallOf = qualifier('CallOf', { value: String });
@@ -43,6 +44,7 @@ const CallOf = qualifier('CallOf', { value: String });
 /** The part of the bean manager that a call uses. */
 interface Creator {
   getReferenceAsync(bean: BeanModel): Promise<unknown>;
+  report(error: unknown): void;
 }
 
 /** Makes the synthetic beans of one plan. */
@@ -217,6 +219,7 @@ export class Synthesiser {
           ? manager.getReferenceAsync(owner)
           : undefined,
       run: (first) => receiver[name]!(...Array.from({ length: given }, (_, i) => first[i]), ...injected),
+      report: manager.report,
     });
     const identity = { key, name: `${owner.name}.${name}`, types: [ReadyCall], origin, beanClass };
     const bean = this.#bean(identity, [CallOf(key)], { create, inject: [BEAN_MANAGER] });
@@ -259,8 +262,7 @@ function invokerOver(calls: Instance<ReadyCall>): Invoker {
   return {
     invoke(...given) {
       const call = calls.get();
-      // The caller has its result by then, so a failure of a hook has nobody else to go to.
-      const release = (): void => void calls.destroy(call).catch((error: Error) => process.emitWarning(error));
+      const release = (): void => void calls.destroy(call).catch(call.report);
       let result: unknown;
       try {
         result = call.run(given);

@@ -104,7 +104,7 @@ export class Exchange implements HttpExchange {
       },
       end: () => {
         if (context.sessionId === undefined) return;
-        sessions.end(context.sessionId).catch((error: unknown) => context.report(error));
+        sessions.end(context.sessionId).catch((error: unknown) => this.#manager.report(error));
         if (!this.response.headersSent) this.#setCookie(undefined);
       },
     };
@@ -142,7 +142,7 @@ export class Exchange implements HttpExchange {
       this.#closed = true;
       if (waitingOn) waiting.get(waitingOn)?.delete(close);
       // After a hang-up, the request's own `error` and `close` come a tick later, and their listeners need the beans too.
-      setImmediate(() => context.end().catch((error: unknown) => context.report(error)));
+      setImmediate(() => context.end().catch((error: unknown) => this.#manager.report(error)));
     };
     // Middleware that ran earlier may have outlasted the client.
     if (response.closed || request.socket?.destroyed) return close();

@@ -59,15 +59,8 @@ export class Gate {
     try {
       return (await this.run(request, () => this.#options.onError?.(error, request, response))) === true;
     } catch (failure) {
-      if (failure !== error) this.report(failure, request);
+      if (failure !== error) this.#container.beanManager.report(failure);
       return false;
     }
-  }
-
-  /** Tells the container's `onError`, or standard error where the request has no contexts. */
-  report(error: unknown, request: IncomingMessage): void {
-    const exchange = this.#exchanges.get(request);
-    if (exchange) exchange.context.report(error);
-    else console.error(error);
   }
 }

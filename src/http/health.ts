@@ -114,12 +114,12 @@ async function runCheck(
       (error: unknown) => {
         // The message stays out of the report: anyone may read that, and a driver's message may hold a password.
         resolve(down('failed'));
-        if (!controller.signal.aborted) request.report(error);
+        if (!controller.signal.aborted) beanManager.report(error);
       },
     );
   });
   clearTimeout(timer);
-  owner.release().catch((error: unknown) => request.report(error));
+  owner.release().catch((error: unknown) => beanManager.report(error));
   return { name, ...finding };
 }
 

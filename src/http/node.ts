@@ -23,7 +23,7 @@ export function withContexts<Request extends IncomingMessage, Response extends S
       if (await gate.settle(error, request, response)) return;
       const refusal = refusalFor(error);
       answer(response, refusal ?? { statusCode: 500, message: 'Internal Server Error' });
-      if (!refusal) gate.report(error, request);
+      if (!refusal) container.beanManager.report(error);
     }
   };
   return (request, response) => void serve(request, response);

@@ -28,8 +28,6 @@ export interface RequestContext {
   ensureSession(): string;
   /** Runs a function, and all that it starts, in this request. */
   run<T>(work: () => T): T;
-  /** Passes a failure that has no caller to the container's `onError`. */
-  report(error: unknown): void;
   /** Destroys its beans. It may be called again. Rejects with an `AggregateError` if any hook failed. */
   end(): Promise<void>;
 }
@@ -79,10 +77,6 @@ export class Request implements RequestContext {
 
   run<T>(work: () => T): T {
     return this.#contexts.storage.run(this, work);
-  }
-
-  report(error: unknown): void {
-    this.#contexts.runtime.onError(error);
   }
 
   ensureSession(): string {
