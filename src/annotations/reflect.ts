@@ -34,6 +34,7 @@ export function reflect(type: Class, { originOf, standsFor }: ReflectOptions): A
   const kept = standsFor ? lineage.indexOf(standsFor) : 0;
   const tokens: TypeRef[] = [];
   let annotations: Fact<Annotation>[] = [];
+  let origin!: Origin;
   let parameters: readonly Slot[] | undefined;
   let fields: Map<string, AnnotatedField> | undefined;
   let methods: Map<string, AnnotatedMethod> | undefined;
@@ -41,16 +42,16 @@ export function reflect(type: Class, { originOf, standsFor }: ReflectOptions): A
   for (let depth = lineage.length - 1; depth >= 0; depth--) {
     const owner = lineage[depth]!;
     const declaration = declarationOf(owner);
-    const origin = originOf(owner);
+    origin = originOf(owner);
     const own = factsOf(declaration?.annotations ?? NONE, origin);
-    annotations = [...annotations.filter(({ value }) => isInherited(value, own)), ...own];
+    annotations = annotations.length ? [...annotations.filter(({ value }) => isInherited(value, own)), ...own] : own;
     for (const { type, members } of declaration?.annotations ?? NONE) {
       if (type === Implements) tokens.push(...(members.value as TypeRef[]).map(settle));
     }
     const declared = declaration && parametersOf(declaration, owner, undefined, owner.length, origin);
     parameters = declared ?? (parameters && passesArgumentsOn(owner) ? parameters : undefined);
 
-    for (const members of [fields, methods]) {
+    for (const members of fields || methods ? [fields, methods] : NONE) {
       for (const [name, member] of members ?? NO_MEMBERS) {
         const overridden = members === methods && Object.hasOwn(owner.prototype, name);
         if (member.static && depth >= kept) members!.delete(name);
@@ -69,9 +70,9 @@ export function reflect(type: Class, { originOf, standsFor }: ReflectOptions): A
   }
   return {
     class: type,
-    origin: originOf(type),
+    origin,
     annotations,
-    implements: tokens,
+    implements: tokens.length ? tokens : NONE,
     parameters,
     fields: fields ?? NO_MEMBERS,
     methods: methods ?? NO_MEMBERS,
@@ -146,6 +147,7 @@ function informative(emitted: unknown): TypeRef | undefined {
 }
 
 function slotOf(annotations: readonly Annotation[], fallback: TypeRef | undefined, origin: Origin): Slot {
+  if (!annotations.length) return { annotations: NONE, origin, type: fallback, setting: undefined };
   const type = statedType(annotations) ?? fallback;
   const injected = annotations.some((annotation) => annotation.type === Inject);
   const setting = injected ? { value: { kind: 'injection' as const, type }, origin } : undefined;
@@ -221,9 +223,11 @@ function parametersOf(
     declaration.parameters?.length ?? 0,
     listed ? 0 : Math.min(required, emitted?.length ?? required),
   );
-  return Array.from({ length: count }, (_, position) => {
-    const [type, ...annotations] = stated[position] ?? [];
-    const decorated = declaration.parameters?.[position] ?? NONE;
-    return slotOf([...annotations, ...decorated], type ? settle(type) : informative(emitted?.[position]), origin);
-  });
+  const slots = new Array<Slot>(count);
+  for (let position = 0; position < count; position++) {
+    const said = stated[position] ?? NONE;
+    const annotations = (said.slice(1) as Annotation[]).concat(declaration.parameters?.[position] ?? NONE);
+    slots[position] = slotOf(annotations, said[0] ? settle(said[0]) : informative(emitted?.[position]), origin);
+  }
+  return slots;
 }

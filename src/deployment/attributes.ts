@@ -27,7 +27,7 @@ export type Identity = Pick<
   Partial<Pick<BeanModel, 'owner' | 'host' | 'revision'>> & { readonly defaultName: () => string };
 
 const UNSET: Maker = { kind: 'value', recipe: { kind: 'constant', value: undefined } };
-const PLAIN_QUALIFIERS: readonly Annotation[] = Object.freeze([Default(), Any()]);
+const PLAIN_QUALIFIERS: readonly Annotation[] = [Default(), Any()];
 
 /** A bean's qualifiers: those that it declares, its name, `Any`, and `Default` if it has no other. */
 export function completeQualifiers(declared: readonly Annotation[], named: string | undefined): readonly Annotation[] {

@@ -81,7 +81,8 @@ function spread(
 }
 
 function connect(bean: BeanModel): void {
-  const [needs, others]: [BeanModel[], BeanModel[]] = [[], []];
+  const needs: BeanModel[] = [];
+  const others: BeanModel[] = [];
   const { owner, maker, interception } = bean;
   for (const { binding, later } of bean.injectionPoints) {
     for (const target of boundBeans(binding)) (later || isProxied(target) ? others : needs).push(target);

@@ -191,7 +191,7 @@ export interface Overlay {
 }
 
 /** Shared by everything that has nothing to list. */
-export const NONE: readonly never[] = Object.freeze([]);
+export const NONE: readonly never[] = [];
 
 /** An overlay that says nothing. */
 export function emptyOverlay(source: Source): Overlay {
