@@ -13,7 +13,7 @@ import { graph } from './commands/graph.js';
 import { init } from './commands/init.js';
 import { run } from './commands/run.js';
 import { schema } from './commands/schema.js';
-import { OK, printJson, printProblems, PROBLEMS, USAGE } from './output.js';
+import { exitWhenFlushed, OK, printJson, printProblems, PROBLEMS, reserveStandardOutput, USAGE } from './output.js';
 import { sharePackageWithRequire } from './share-package.js';
 
 const COMMANDS = [run, check, evaluate, explain, diff, graph, schema, convert, init];
@@ -25,6 +25,7 @@ const { version } = JSON.parse(readFileSync(new URL('../package.json', import.me
 const program = new Command('topstitch')
   .description('A CDI container whose wiring XML and YAML overlays can change.')
   .version(version)
+  .hook('preAction', (_, command) => (command === run ? undefined : reserveStandardOutput()))
   .exitOverride();
 for (const command of COMMANDS) program.addCommand(command.exitOverride());
 
@@ -43,5 +44,5 @@ try {
     process.stderr.write(`topstitch: ${printable(describeFailure(error))}\n`);
 }
 
-// A scanned module may have left a timer or a socket open. Exit all the same, once all that was printed has gone out.
-process.stdout.write('', () => process.stderr.write('', () => process.exit()));
+// A scanned module may have left a timer or a socket open. Exit all the same.
+exitWhenFlushed();

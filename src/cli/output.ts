@@ -6,9 +6,21 @@ export const OK = 0;
 export const PROBLEMS = 1;
 export const USAGE = 2;
 
+const writeOut = process.stdout.write.bind(process.stdout);
+
+/** Keeps standard output for the command's result. What the app's own modules print goes to standard error. */
+export function reserveStandardOutput(): void {
+  process.stdout.write = process.stderr.write.bind(process.stderr);
+}
+
+/** Exits once all that was printed has gone out. */
+export function exitWhenFlushed(): void {
+  writeOut('', () => process.stderr.write('', () => process.exit()));
+}
+
 /** Prints a line on standard output. */
 export function print(text: string): void {
-  process.stdout.write(text.endsWith('\n') ? text : `${text}\n`);
+  writeOut(text.endsWith('\n') ? text : `${text}\n`);
 }
 
 /** Prints what `--json` asks for. */

@@ -14,7 +14,7 @@ import { looksLikeBoolean, looksLikeNumber, Unreadable } from '../values/scalars
 import { hasSecretDefault, isTemplate, malformedSecret } from '../values/template.js';
 import { toAnnotation } from './annotations.js';
 import { compileTemplate } from './compile-template.js';
-import type { Blueprint, Need } from './definition.js';
+import { typeClosure, type Blueprint, type Need } from './definition.js';
 import { TYPE_OR_ANNOTATION } from './names.js';
 import type { MergeTools } from './patch.js';
 
@@ -132,7 +132,12 @@ export class ValueCompiler {
       }
       case 'bean': {
         const inline = this.#inline(spec);
-        return { kind: 'inject', point: { type: inline.definition.subject, annotations: [], origin, inline } };
+        const { subject } = inline.definition;
+        const recipe: Recipe<Need> = { kind: 'inject', point: { type: subject, annotations: [], origin, inline } };
+        // Where a list is expected, one bean is a list of one, as it is in XML.
+        const as = collectionOf(place.type)?.as;
+        const isItem = (as === 'array' || as === 'set') && !typeClosure(subject).some(collectionOf);
+        return isItem ? { kind: 'list', as, items: [recipe] } : recipe;
       }
     }
   }

@@ -1,8 +1,8 @@
 // Definitions that have a type and will not be injectable as it, which an entry aimed at that type passes over.
-import { Alternative, Decorator, Interceptor, Priority, Typed } from '../annotations/built-in.js';
-import { annotationsOf, membersOf, type Annotated } from '../model/annotated-type.js';
+import { Alternative, Decorator, Interceptor, Priority, Specializes, Typed } from '../annotations/built-in.js';
+import { annotationsOf, has, membersOf, type Annotated } from '../model/annotated-type.js';
 import type { Name } from '../model/overlay.js';
-import { settle, type TypeRef } from '../model/types.js';
+import { lineageOf, settle, type Class, type TypeRef } from '../model/types.js';
 import { ContainerError } from '../problems/errors.js';
 import { TYPE_OR_ANNOTATION } from './names.js';
 import type { MergeTools } from './patch.js';
@@ -32,4 +32,22 @@ export function isDormant(
       throw error;
     }
   });
+}
+
+/** The enabled bean that takes a class's place by `Specializes`, directly or through others. `all` have its type. */
+export function specialiserOf(
+  type: TypeRef,
+  all: readonly Target[],
+  alternatives: readonly Name[],
+  tools: MergeTools,
+): Target | undefined {
+  const heirs = all.filter(
+    ({ definition, member }) =>
+      !member && has(definition.type, Specializes) && lineageOf(definition.subject as Class)[1] === type,
+  );
+  for (const heir of heirs) {
+    const last = specialiserOf(heir.definition.subject, all, alternatives, tools);
+    if (last || !isDormant(heir, type, alternatives, tools)) return last ?? heir;
+  }
+  return undefined;
 }

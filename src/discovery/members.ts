@@ -32,9 +32,10 @@ export class Members {
     if (!owner) return 'unconfirmed';
     const property = describeProperty(owner.prototype, name);
     if (methodOf(owner, setterName(name)) || (property && typeof property.value !== 'function')) return true;
-    const { fields: shown, open } = this.shape(owner);
+    const { fields: shown, open, handedOn } = this.shape(owner);
     if (shown.has(name)) return !name.startsWith('#');
-    return open && !property && 'unconfirmed';
+    // What a helper function may have added is left to the first instance, unless it looks like a typo.
+    return (open || (handedOn && !closest(name, shown.keys()))) && !property && 'unconfirmed';
   }
 
   hasMethod({ class: owner, methods }: AnnotatedType, name: string): boolean {

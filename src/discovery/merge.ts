@@ -20,7 +20,7 @@ import {
   type Absence,
   type Definition,
 } from './definition.js';
-import { isDormant } from './dormant.js';
+import { isDormant, specialiserOf } from './dormant.js';
 import {
   asVirtualProducer,
   newDefinition,
@@ -165,12 +165,13 @@ export class Merger {
   }
 
   /** The beans that a class or a token means: those of exactly that class, or else all of that type. */
-  candidates(subject: TypeRef): Target[] {
+  candidates(subject: TypeRef, patching = true): Target[] {
     const all = this.registry.ofType(subject);
     const exact = all.filter(
       ({ definition, member }) => !member && !definition.production && definition.subject === subject,
     );
-    if (exact.length) return exact;
+    const heir = patching && exact.length === 1 && specialiserOf(subject, all, this.#alternatives, this.#tools);
+    if (exact.length) return heir ? [heir] : exact;
     const successors = all.filter(({ definition, member }) => !member && definition.replaces.includes(subject));
     if (successors.length) return successors;
     const awake =
@@ -219,7 +220,7 @@ export class Merger {
     const identified = this.#withId((target ?? id)?.text, subject);
     if (identified) return { definition: identified };
 
-    let candidates = target ? this.registry.ofType(subject) : this.candidates(subject);
+    let candidates = target ? this.registry.ofType(subject) : this.candidates(subject, entry.action === 'modify');
     const exclusion = this.#catalog.excludedClasses.get(subject);
     if (exclusion && !candidates.some(({ definition }) => definition.subject === subject))
       return this.#drop(entry, exclusion, subject);

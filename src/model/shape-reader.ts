@@ -18,6 +18,8 @@ export interface Shape {
   readonly parameters: readonly (TypeRef | undefined)[];
   /** Instances may have fields that the source does not show. */
   readonly open: boolean;
+  /** The constructor hands the instance to another function, which may add fields. */
+  readonly handedOn: boolean;
 }
 
 type Node = Acorn.AnyNode;
@@ -37,6 +39,7 @@ export class ShapeReader {
   #setter: { readonly property: string; readonly parameter: string } | undefined;
   #parameters: (TypeRef | undefined)[] = [];
   #open = false;
+  #handedOn = false;
 
   constructor(source: string) {
     this.#source = source;
@@ -48,7 +51,7 @@ export class ShapeReader {
       const stored = find();
       if (stored?.type && !this.#fields.get(`#${property}`)?.type) this.#fields.set(`#${property}`, stored);
     }
-    return { fields: this.#fields, parameters: this.#parameters, open: this.#open };
+    return { fields: this.#fields, parameters: this.#parameters, open: this.#open, handedOn: this.#handedOn };
   }
 
   readClass({ body: { body: members } }: Acorn.ClassExpression): void {
@@ -137,8 +140,9 @@ export class ShapeReader {
   #readDefinition({ callee, arguments: args }: Acorn.CallExpression): void {
     const [, second, third] = args;
     const called = this.#text(callee);
-    if (/\.(call|apply|bind)$/.test(called)) return;
-    if (called === 'Object.assign') {
+    if (called.endsWith('.bind')) return;
+    if (/\.(call|apply)$/.test(called)) this.#handedOn = true;
+    else if (called === 'Object.assign') {
       for (const given of args.slice(1)) this.#recordEach(given, (value) => value);
     } else if (called === 'Object.defineProperties' && second) this.#recordEach(second, describedValue);
     else if (second?.type === 'Literal' && typeof second.value === 'string') {
@@ -151,7 +155,7 @@ export class ShapeReader {
       this.#lowered.set(second.name, this.#fieldOf(third));
       // The setter of an accessor that esbuild has decorated is not in the class, so only this name tells of it.
       if (second.name.startsWith('_')) this.#stores.set(second.name.slice(1), () => this.#lowered.get(second.name));
-    }
+    } else if (!called.startsWith('Object.')) this.#handedOn = true;
   }
 
   #noteStore(value: Node | undefined, find: () => FieldShape | undefined): void {

@@ -1,3 +1,4 @@
+import { EventEmitter } from 'node:events';
 import { createRequire } from 'node:module';
 import type * as Acorn from 'acorn';
 import { ShapeReader, type FieldShape, type Shape } from './shape-reader.js';
@@ -9,7 +10,7 @@ type Node = Acorn.AnyNode;
 
 let acorn: typeof Acorn | undefined;
 const ownShapes = new WeakMap<Class, Shape>();
-const UNREADABLE: Shape = { fields: new Map(), parameters: [], open: true };
+const UNREADABLE: Shape = { fields: new Map(), parameters: [], open: true, handedOn: false };
 
 /** Loads the parser that `shapeOf` needs. */
 export async function loadShapeReader(): Promise<void> {
@@ -31,6 +32,12 @@ export function shapeIfReadable(type: Class): Shape | undefined {
   return shapeOf(type);
 }
 
+/** A class's public fields, if its source has been read already. Nothing is parsed for this. */
+export function knownFieldsOf(type: Class): string[] {
+  if (!ownShapes.has(type)) return [];
+  return [...shapeOf(type).fields.keys()].filter((name) => !name.startsWith('#') && !(name in type.prototype));
+}
+
 /** The shape of a class, superclasses included. */
 export function shapeOf(type: Class): Shape {
   const shapes = lineageOf(type).map(ownShape);
@@ -40,7 +47,12 @@ export function shapeOf(type: Class): Shape {
     for (const [name, field] of shape.fields) if (field.type || !fields.has(name)) fields.set(name, field);
   }
   const parameters = shapes.find((shape) => shape.parameters.length)?.parameters ?? [];
-  return { fields, parameters, open: shapes.some(({ open }) => open) };
+  return {
+    fields,
+    parameters,
+    open: shapes.some(({ open }) => open),
+    handedOn: shapes.some(({ handedOn }) => handedOn),
+  };
 }
 
 function ownShape(type: Class): Shape {
@@ -74,5 +86,7 @@ function readShape(type: Class): Shape {
       if (method?.type === 'FunctionExpression') reader.readMethod(method);
     }
   }
-  return reader.shape();
+  const shape = reader.shape();
+  // Standard decorators and EventEmitter hand the instance on too, to code that adds no field of the user's.
+  return Object.hasOwn(type, Symbol.metadata) || type === EventEmitter ? { ...shape, handedOn: false } : shape;
 }

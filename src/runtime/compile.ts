@@ -2,7 +2,7 @@
 // common shapes only. Any other bean stays with `creation.ts`, whose behaviour this must match.
 import { isProxied, type BeanModel, type Call, type Point } from '../deployment/bean.js';
 import { isLiteral, type Recipe } from '../values/recipe.js';
-import { unmarkedPromise } from './creation.js';
+import { readField, unmarkedPromise } from './creation.js';
 import { generate, member } from './generate.js';
 import type { Generation } from './generation.js';
 import type { Cell } from './lifetime.js';
@@ -87,7 +87,7 @@ export function compile(root: BeanModel, generation: Generation): Compiled | und
     for (const { name, recipe, setter, access, unconfirmed } of assignments) {
       if (access || unconfirmed) throw new NotCompilable();
       if (recipe.kind === 'inject' && recipe.point.binding.kind === 'absent') continue;
-      const assigned = value(recipe, path, object + member(name));
+      const assigned = value(recipe, path, `${constant(readField)}(${object}, ${constant({ name })})`);
       emit(
         path,
         `setting ${name}`,

@@ -11,6 +11,7 @@ import {
 import { isObject } from '../model/identity.js';
 import { NONE } from '../model/overlay.js';
 import type { Method } from '../model/prototypes.js';
+import { setterName } from '../model/prototypes.js';
 import { fault } from '../problems/errors.js';
 import { didYouMean } from '../problems/suggest.js';
 import type { Recipe } from '../values/recipe.js';
@@ -164,7 +165,11 @@ function* settled(result: unknown, call: Pick<Call, 'name' | 'async' | 'origin'>
 
 /** What a field holds now. */
 export function readField(instance: unknown, { name, access }: Pick<Assignment, 'name' | 'access'>): unknown {
-  return access ? access.get(instance as object) : (instance as Record<string, unknown>)[name];
+  if (access) return access.get(instance as object);
+  const members = instance as Record<string, unknown>;
+  // A field that only `setPort` reaches is read by `getPort`.
+  const getter = name in members ? undefined : members[setterName(name).replace('set', 'get')];
+  return typeof getter === 'function' ? getter.call(instance) : members[name];
 }
 
 export function writeField(

@@ -33,7 +33,8 @@ export function createFacade(subject: CachingSubject): object {
             : readThrough(subject, key, learn),
         set: (_, key, value) => {
           write(subject, key, value);
-          showFields(facade, subject, subject.resolve());
+          // What one request adds to its instance is no field of the next one's.
+          if (subject.instance) showFields(facade, subject, Object.keys(subject.instance));
           return true;
         },
         has: (_, key) => Reflect.has(subject.resolve(), key),
@@ -58,10 +59,11 @@ function write(subject: Subject, key: PropertyKey, value: unknown): void {
   (subject.resolve() as Record<PropertyKey, unknown>)[key] = value;
 }
 
-/** Gives a facade the fields that an instance has, so that `Object.keys` and spreading see them. */
-export function showFields(facade: object, subject: CachingSubject, instance: object): void {
+/** Gives a facade these fields and no others, so that `Object.keys` and spreading see them. */
+export function showFields(facade: object, subject: CachingSubject, keys: readonly string[]): void {
   if (!Object.isExtensible(facade)) return;
-  for (const key of Object.keys(instance)) {
+  for (const key of Object.keys(facade)) if (!keys.includes(key)) Reflect.deleteProperty(facade, key);
+  for (const key of keys) {
     if (Object.prototype.propertyIsEnumerable.call(facade, key)) continue;
     const get = (): unknown => ((subject.instance ?? subject.resolve()) as Record<string, unknown>)[key];
     Object.defineProperty(facade, key, {

@@ -2,6 +2,7 @@ import type { BeanModel, Query } from '../deployment/bean.js';
 import type { Plan } from '../deployment/plan.js';
 import { hasAll } from '../model/annotation.js';
 import { isObject } from '../model/identity.js';
+import { knownFieldsOf } from '../model/shape.js';
 import { Token, type Class } from '../model/types.js';
 import { ContainerError } from '../problems/errors.js';
 import { createFacade, forgetMembers, showFields, type CachingSubject } from './facade.js';
@@ -37,6 +38,7 @@ export class Handle implements CachingSubject {
     const kind = bean.types.includes(Function) ? 'function' : bean.types.includes(Array) ? 'array' : undefined;
     this.proxy = this.#isFacade ? createFacade(this) : forwardingProxy(this, undefined, kind);
     handles.set(this.proxy, this);
+    if (this.#isFacade) showFields(this.proxy, this, knownFieldsOf(this.#class!));
   }
 
   static of(proxy: unknown): Handle | undefined {
@@ -83,7 +85,7 @@ export class Handle implements CachingSubject {
     if (instance === factory.cell.instance) this.instance = instance;
     if (!this.#shown && this.#isFacade && !factory.cell.creating) {
       this.#shown = true;
-      showFields(this.proxy, this, instance);
+      showFields(this.proxy, this, Object.keys(instance));
     }
     return instance;
   }

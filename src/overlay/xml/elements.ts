@@ -19,7 +19,9 @@ export function keywordOf(element: XmlElement): string | undefined {
 
 /** The name that an element spells. */
 export function nameOf(element: XmlElement): Name {
-  return { local: element.name, namespace: namespaceOf(element), origin: element.origin };
+  const { name, origin, scope } = element;
+  // A dotted name, such as <java.lang.Integer>, says for itself where it is.
+  return name.includes('.') ? parseName(name, origin, scope) : { local: name, namespace: namespaceOf(element), origin };
 }
 
 /** The name in an attribute or in an element's text. */

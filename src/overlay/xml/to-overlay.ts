@@ -82,7 +82,7 @@ export function readXml(source: Source, problems: Problems): Overlay {
     } else if (element.children.some((child) => isRoleName(keywordOf(child) ?? ''))) {
       const { name, qualifiers } = toAnnotation(element);
       roles.push(roleFrom(name, qualifiers));
-    } else if (keyword && keyword !== 'bean' && /^[a-z]/.test(keyword) && !PRIMITIVES.test(keyword)) {
+    } else if (keyword && keyword !== 'bean' && /^[a-z][^.]*$/.test(keyword) && !PRIMITIVES.test(keyword)) {
       throw misplaced(element, root, TOP_WORDS);
     } else {
       const entry = problems.attempt(() => toEntry(element));

@@ -42,7 +42,7 @@ export const VALUE_SETTINGS = ['type', 'mode', 'as'] as const;
 /** Built-in elements with a capital are annotations or types; those without are the grammar's own words. */
 export function isGrammar(element: XmlElement): boolean {
   const keyword = keywordOf(element);
-  return keyword !== undefined && keyword !== 'annotation' && /^[a-z]/.test(keyword);
+  return keyword !== undefined && keyword !== 'annotation' && /^[a-z][^.]*$/.test(keyword);
 }
 
 /** The type that an attribute names. */
