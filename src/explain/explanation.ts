@@ -1,5 +1,5 @@
 // What `explain` gives: plain data, with secrets masked.
-import type { BeanModel } from '../deployment/bean.js';
+import type { Bean } from '../model/contracts.js';
 
 /** Something that was said, and where: `beans.yaml:4`, `class Mailer`. */
 export interface Statement {
@@ -33,7 +33,7 @@ export interface BeanExplanation {
   /** Unique among a container's beans, which a name is not. It differs from process to process. */
   readonly id: string;
   readonly name: string;
-  readonly kind: BeanModel['kind'] | 'inline';
+  readonly kind: Bean['kind'] | 'inline';
   /** How it came to be, and each entry that touched it, the latest first. */
   readonly history: readonly Statement[];
   /** Whether any overlay made or changed it. */
