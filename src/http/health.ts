@@ -85,7 +85,6 @@ async function runCheck(
   bean: Bean<HealthCheck>,
   timeout: number,
 ): Promise<Finding & { name: string }> {
-  const request = beanManager.currentRequest()!;
   const owner = beanManager.createCreationalContext();
   const controller = new AbortController();
   let { name } = bean;
