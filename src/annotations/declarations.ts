@@ -14,6 +14,7 @@ export interface Declaration {
   parameters?: (Annotation[] | undefined)[];
 }
 
+/** What decorators said of one field or method. */
 export interface MemberDeclaration extends Declaration {
   readonly kind: 'field' | 'method';
   readonly name: string;
@@ -23,6 +24,7 @@ export interface MemberDeclaration extends Declaration {
   readonly access: Access | undefined;
 }
 
+/** What decorators said of a class, and of each member that has any. */
 export interface ClassDeclaration extends Declaration {
   readonly members: MemberDeclaration[];
 }

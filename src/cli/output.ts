@@ -1,9 +1,11 @@
 import { formatProblems } from '../problems/print.js';
 import type { Problem } from '../problems/problem.js';
 
-/** Exit statuses. */
+/** The exit status when all went well. */
 export const OK = 0;
+/** The exit status when the project has errors, or the command fails. */
 export const PROBLEMS = 1;
+/** The exit status when the command line itself is wrong. */
 export const USAGE = 2;
 
 const writeOut = process.stdout.write.bind(process.stdout);

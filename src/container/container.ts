@@ -56,6 +56,7 @@ export interface Lifecycle {
   shutdown(): Promise<void>;
 }
 
+/** What an app holds. It looks beans up in the runtime, and leaves reload and shutdown to a `Lifecycle`. */
 export class RunningContainer implements Container {
   readonly #runtime: Runtime;
   readonly #shortcuts: ReadonlyMap<TypeRef, Factory>;

@@ -26,6 +26,7 @@ export interface Query {
   readonly exact?: boolean;
 }
 
+/** An injection point as deployment holds it: what it asks for, and what it is bound to. */
 export interface Point extends InjectionPoint, Query {
   readonly bean: BeanModel | undefined;
   readonly origin: Origin;
@@ -57,6 +58,7 @@ export interface Call {
   readonly origin: Origin;
 }
 
+/** A field for the container to fill, through its setter if it has one. */
 export interface Assignment {
   readonly name: string;
   readonly recipe: Recipe<Point>;
@@ -87,6 +89,7 @@ export interface Handler {
   readonly holder: Class | undefined;
 }
 
+/** An observer method and what to call for it: a method of a bean, or a plain function. */
 export interface Observer extends ObserverMethod {
   readonly bean: BeanModel | undefined;
   readonly handler: Handler | ((event: unknown, metadata: EventMetadata) => unknown);
@@ -98,11 +101,13 @@ export interface Link {
   readonly call: Call;
 }
 
+/** The steps around one call, and the interceptor bindings that hold there. */
 export interface Chain {
   readonly links: readonly Link[];
   readonly bindings: readonly Annotation[];
 }
 
+/** All that stands around a bean's methods, its construction and its lifecycle callbacks. */
 export interface Interception {
   /** Each instance of the bean gets its own instance of each. */
   readonly interceptors: readonly BeanModel[];

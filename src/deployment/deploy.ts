@@ -57,6 +57,7 @@ function withInline(beans: readonly BeanModel[]): BeanModel[] {
   return all;
 }
 
+/** Builds, enables, weaves and validates the beans, with extensions between the steps. Faults go to `problems`. */
 export async function deploy(found: Discovered, extensions: Extensions, problems: Problems): Promise<Deployment> {
   const tools = { ...found.tools, problems };
   const doubts = new Set(found.doubts);

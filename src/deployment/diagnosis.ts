@@ -15,16 +15,18 @@ export interface Diagnosis {
   readonly message: string;
 }
 
+/** Qualifiers as a message lists them, without `Any`. */
 export function describeQualifiers(qualifiers: readonly Annotation[]): string {
   return listOf(qualifiers.filter(({ type }) => type !== Any).map(describeAnnotation));
 }
 
+/** A bean as a message names it, with its origin in brackets. */
 export function describeBean({ name, origin }: BeanModel): string {
   return `${name} (${describeOrigin(origin)})`;
 }
 
 /** `MemoryStore is removed (beans.yaml:3).` */
-export function describeAbsence({ name, reason, origin }: Absence): string {
+function describeAbsence({ name, reason, origin }: Absence): string {
   return `${name} ${reason}${origin ? ` (${describeOrigin(origin)})` : ''}.`;
 }
 

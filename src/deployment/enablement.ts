@@ -10,6 +10,7 @@ import { listOf } from '../problems/print.js';
 import { completeQualifiers } from './attributes.js';
 import type { BeanModel } from './bean.js';
 
+/** The beans that take part in a deployment, by role, and why the others do not. */
 export interface Enabled {
   /** Those that can be injected. */
   readonly beans: readonly BeanModel[];
@@ -25,6 +26,7 @@ function isMeantBy(bean: BeanModel, subject: TypeRef | AnnotationType): boolean 
   return bean.beanClass === subject || definition?.subject === subject || !!definition?.replaces.includes(subject);
 }
 
+/** Decides which beans take part, and ranks the alternatives and orders the interceptors and decorators among them. */
 export function enable(all: readonly BeanModel[], discovered: Discovered): Enabled {
   const { names, vocabulary, problems } = discovered.tools;
   const off = new Map<BeanModel, string>();

@@ -37,10 +37,12 @@ const SHARING = new Map<AnnotationType, Sharing>([
 ]);
 const PRIMITIVES: readonly TypeRef[] = [String, Number, Boolean, BigInt];
 
+/** Whether a scope works without a context from an extension. */
 export function isBuiltInScope(scope: AnnotationType): boolean {
   return SHARING.has(scope);
 }
 
+/** Checks scopes and names, and binds the injection points in place. Reports what is wrong as problems. */
 export function validate(beans: readonly BeanModel[], validation: Validation): void {
   for (const bean of beans) checkScope(bean, validation);
   bindPoints(beans, validation);

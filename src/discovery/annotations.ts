@@ -16,6 +16,7 @@ import { ANNOTATION, TYPE_OR_ANNOTATION, type Names } from './names.js';
 /** The built-in annotations that mean nothing without their `value`. */
 const NEEDS_VALUE = /^(Priority|Exact|Type|Initialized|BeforeDestroyed|Destroyed)$/;
 
+/** Makes the annotation that an overlay wrote, resolving its name and reading its members' values. */
 export function toAnnotation(spec: AnnotationSpec, names: Names, properties: Properties): Annotation {
   const found = names.resolve(spec.name, ANNOTATION);
   if (isAnnotation(found)) return found;

@@ -101,6 +101,7 @@ export function productTypes(member: Member): TypeRef[] {
   ];
 }
 
+/** The members marked `Produces`, fields first. */
 export function producersOf({ fields, methods }: AnnotatedType): Member[] {
   return fields.size || methods.size
     ? [...fields.values(), ...methods.values()].filter((member) => has(member, Produces))

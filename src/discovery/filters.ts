@@ -15,6 +15,7 @@ function qualified(name: string, file: ScannedFile | undefined): string {
   return file?.package ? `${file.package}.${name}` : name;
 }
 
+/** Compiles a scan filter into tests for a whole module and for one class. */
 export async function toMatcher(filter: Filter, root: string): Promise<Matcher> {
   const { by, text, origin } = filter;
   if (by === 'path') {

@@ -36,6 +36,7 @@ export class ModuleCache {
   readonly texts = new Map<string, ModuleText>();
 }
 
+/** What loading the app's modules needs to know. */
 export interface ModuleSettings {
   readonly root: string;
   readonly modules: Readonly<Record<string, object>>;

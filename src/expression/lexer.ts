@@ -1,6 +1,7 @@
 import { LIMITS } from '../problems/limits.js';
 import { ExpressionError } from './syntax.js';
 
+/** One symbol, word or literal of an expression, with its offset. */
 export type Lexeme = { readonly at: number; readonly text: string } & (
   { readonly kind: 'symbol' | 'word' } | { readonly kind: 'literal'; readonly value: string | number | bigint }
 );

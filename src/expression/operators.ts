@@ -9,6 +9,7 @@ function isNumeric(value: unknown): value is number | bigint {
   return typeof value === 'number' || typeof value === 'bigint';
 }
 
+/** Coerces as EL does: null and `''` are 0, and whole text too big for a number is a bigint. Throws if not numeric. */
 export function toNumber(value: unknown, at: number): number | bigint {
   if (isNumeric(value)) return value;
   if (value === null || value === '') return 0;
@@ -19,6 +20,7 @@ export function toNumber(value: unknown, at: number): number | bigint {
   throw new ExpressionError(`${describe(value)} that is no number stands where a number is needed.${hint}`, at);
 }
 
+/** Coerces as EL does: null is false, and so is any text but `true` in any case. Throws for other non-booleans. */
 export function toBoolean(value: unknown, at: number): boolean {
   if (typeof value === 'boolean') return value;
   if (value === null) return false;
@@ -29,11 +31,13 @@ export function toBoolean(value: unknown, at: number): boolean {
   );
 }
 
+/** Coerces to text: null and undefined are empty, and a date is in ISO 8601. */
 export function toText(value: unknown): string {
   if (value instanceof Date) return value.toISOString();
   return value === null || value === undefined ? '' : String(value);
 }
 
+/** The `empty` operator: true of null, and of a string, array, map, set or record with nothing in it. */
 export function isEmpty(value: unknown): boolean {
   if (value === null) return true;
   if (typeof value === 'string' || Array.isArray(value)) return value.length === 0;

@@ -13,7 +13,9 @@ export type Syntax = { readonly at: number } & (
   | { readonly kind: 'projection'; readonly object: Syntax; readonly parameter: string; readonly body: Syntax }
 );
 
+/** The operators that stand before one operand, each in one spelling. */
 export type UnaryOperator = '-' | '!' | 'empty';
+/** The operators that stand between two operands, each in one spelling. `+=` joins texts, and does not assign. */
 export type BinaryOperator =
   '||' | '&&' | '?:' | '==' | '!=' | '<' | '>' | '<=' | '>=' | '+=' | '+' | '-' | '*' | '/' | '%';
 

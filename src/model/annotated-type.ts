@@ -34,11 +34,13 @@ interface Member {
   readonly product?: AnnotatedType | undefined;
 }
 
+/** A field of an annotated type: a member that is also a slot to fill. */
 export interface AnnotatedField extends Slot, Member {
   /** The class's source could not be read, so the first instance must show that the field exists. */
   readonly unconfirmed?: boolean | undefined;
 }
 
+/** A method of an annotated type, with a slot for each parameter. */
 export interface AnnotatedMethod extends Annotated, Member {
   /** Its result. */
   readonly type: TypeRef | undefined;
@@ -81,6 +83,7 @@ export function factOf(element: Annotated, type: AnnotationType): Fact<Annotatio
   return undefined;
 }
 
+/** Whether an element carries an annotation of that type, whatever its members. */
 export function has(element: Annotated, type: AnnotationType): boolean {
   return factOf(element, type) !== undefined;
 }
@@ -90,6 +93,7 @@ export function membersOf<M>(element: Annotated, type: AnnotationType<never, M>)
   return factOf(element, type as AnnotationType)?.value.members as M | undefined;
 }
 
+/** An element's annotations, without the record of where each came from. */
 export function annotationsOf(element: Annotated): Annotation[] {
   return element.annotations.map(({ value }) => value);
 }

@@ -155,6 +155,7 @@ export const Expression: Token<Expression> = new Token('text', 'expression');
 /** Injects the `args` option: what follows `--` in `topstitch run`. */
 export const Arguments: Token<readonly string[]> = token('Arguments');
 
-/** Tokens for the two objects at the top of the architecture, which give them their types. */
+/** The token for the container, which gets its type at the top of the architecture. */
 export const CONTAINER: Token = token('Container');
+/** The token for the bean manager, which gets its type at the top of the architecture. */
 export const BEAN_MANAGER: Token = token('BeanManager');

@@ -27,6 +27,7 @@ export type TypeSpec =
   /** Whichever of the slot's "annotations" turns out to be a type, as in Seam's `<array>`; else the declared one. */
   | { readonly kind: 'among-annotations' };
 
+/** An annotation as an overlay writes it, before its name is resolved. */
 export interface AnnotationSpec {
   readonly name: Name;
   /** By member name. A value given without a name is under `value`. */
@@ -35,11 +36,13 @@ export interface AnnotationSpec {
   readonly qualifiers: readonly AnnotationSpec[];
 }
 
+/** One pair of a map, or one member of an annotation, with both sides still as written. */
 export interface MapEntry {
   readonly key: ValueSpec;
   readonly value: ValueSpec;
 }
 
+/** How a collection joins the one beneath it, when it does not replace it. */
 export type CombineMode = 'append' | 'prepend' | 'merge';
 
 /** Text, with its placeholders and expressions as written. */
@@ -51,6 +54,7 @@ export interface ScalarSpec {
   readonly origin: Origin;
 }
 
+/** A value as an overlay writes it, before it is converted to the type of its slot. */
 export type ValueSpec =
   | ScalarSpec
   /** `null`, or in an overlay object any value that is not data. */
@@ -99,6 +103,7 @@ export interface MemberSpec extends SlotSpec {
   readonly orAnnotation?: AnnotationSpec | undefined;
 }
 
+/** A method that an overlay asks to have called on each new instance. */
 export interface CallSpec {
   readonly method: string;
   readonly args: readonly ValueSpec[];
@@ -114,6 +119,7 @@ export interface PatchSpec {
   readonly calls: readonly CallSpec[];
 }
 
+/** What must hold for an entry or a filter to apply. */
 export type Condition =
   | { readonly kind: 'all'; readonly conditions: readonly Condition[] }
   | { readonly kind: 'not'; readonly condition: Condition }
@@ -123,6 +129,7 @@ export type Condition =
   | { readonly kind: 'available'; readonly text: string; readonly origin: Origin }
   | { readonly kind: 'expression'; readonly text: string; readonly origin: Origin };
 
+/** What an entry does with its subject. */
 export type Action = 'add' | 'modify' | 'replace' | 'remove' | 'produce';
 
 /** A piece of text and where it stands. */
@@ -131,6 +138,7 @@ export interface Word {
   readonly origin: Origin;
 }
 
+/** One statement of an overlay about a bean: an action, its subject, and the patch to lay over it. */
 export interface Entry extends PatchSpec {
   readonly action: Action;
   readonly subject: TypeSpec;
@@ -144,11 +152,13 @@ export interface Entry extends PatchSpec {
   readonly dispose?: Word | undefined;
 }
 
+/** Another overlay file to read. An optional one may be missing. */
 export interface ImportSpec {
   readonly file: Word;
   readonly optional: boolean;
 }
 
+/** Picks out modules or classes, for a scan to leave out or to keep to. */
 export interface Filter {
   /** `name`: a dotted name with wildcards. `path`: a glob. `pattern`: a regular expression over dotted names. */
   readonly by: 'name' | 'path' | 'pattern';
@@ -160,6 +170,7 @@ export interface Filter {
 /** Which scanned classes are beans: those with a scope or stereotype, all of them, or none. */
 export type DiscoveryMode = 'annotated' | 'all' | 'none';
 
+/** Where an overlay says to look for beans, and what to pass over. */
 export interface ScanSpec {
   readonly include: readonly Word[];
   readonly mode?: DiscoveryMode | undefined;
@@ -175,6 +186,7 @@ export interface RoleSpec {
   readonly meta: readonly AnnotationSpec[];
 }
 
+/** All that one overlay says, in the form that every format is read into. */
 export interface Overlay {
   readonly source: Source;
   readonly namespaces: ReadonlyMap<string, Namespace>;

@@ -28,6 +28,7 @@ export function prototypeNames(type: Class | undefined): string[] {
   return [...names];
 }
 
+/** The names of a class's instance methods, inherited ones included, short of those of `Object`. */
 export function methodNames(type: Class | undefined): string[] {
   return prototypeNames(type).filter((name) => methodOf(type, name));
 }

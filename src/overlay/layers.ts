@@ -13,6 +13,7 @@ import { checkPolicy, type HotfixPolicy } from './policy.js';
 import { EXTENSIONS, formatOf, readOverlay, readOverlayObject, tooLarge, toSource } from './read.js';
 import { isOverlaySource, type OverlayObject, type OverlaySource } from './source.js';
 
+/** An overlay with its place in the stack, and the limit on what it may do. */
 export interface Layer {
   readonly overlay: Overlay;
   readonly kind: 'base' | 'profile' | 'hotfix';
@@ -31,6 +32,7 @@ export interface LayerSettings {
   readonly env: Environment;
 }
 
+/** The stack of overlays that was loaded, and the files that it depends on. */
 export interface Layers {
   /** In the order in which they apply. */
   readonly layers: readonly Layer[];

@@ -6,7 +6,9 @@ import type { Origin } from '../problems/origin.js';
 import { quote } from '../problems/print.js';
 import { didYouMean } from '../problems/suggest.js';
 
+/** The namespace of the app's own names. */
 export const APP: Namespace = { kind: 'app' };
+/** The namespace of the names that the container supplies. */
 export const BUILT_IN: Namespace = { kind: 'built-in' };
 
 /** The namespaces that prefixes stand for, where a name is written. */

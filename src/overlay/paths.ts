@@ -19,6 +19,7 @@ export function displayPath(file: string, root: string): string {
   return path.relative(root, file).replaceAll(path.sep, '/') || '.';
 }
 
+/** Whether a path is under a folder, at any depth. Compares the text alone, so resolve both first. */
 export function isInside(file: string, folder: string): boolean {
   return file.startsWith(folder.endsWith(path.sep) ? folder : folder + path.sep);
 }
@@ -35,6 +36,7 @@ export function statOf(file: string): Stats | undefined {
   }
 }
 
+/** A path with its links followed, or as given if that fails. */
 export function realPath(file: string): string {
   try {
     return realpathSync.native(file);
@@ -55,6 +57,7 @@ export function namesIn(folder: string): string[] {
 /** Resolves a package's specifier to a URL, as an import in a module in `root` would. Throws as that import would. */
 export type PackageResolver = (specifier: string, root: string) => string;
 
+/** Imports the resolver on demand, so that only those who need it pay to load it. */
 export async function loadPackageResolver(): Promise<PackageResolver> {
   // `import.meta.resolve` takes a parent only behind a flag.
   const { resolve } = await import('import-meta-resolve');

@@ -7,6 +7,7 @@ import { Source } from '../problems/origin.js';
 import { decodeText } from '../values/decode.js';
 import type { DataNode } from './data/node.js';
 
+/** The syntaxes in which an overlay's text may be written. */
 export type Format = 'xml' | 'yaml' | 'json';
 
 /** In the order in which files of one name apply. */

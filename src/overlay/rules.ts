@@ -45,6 +45,7 @@ const ROLES = new Map<string, RoleSpec['role']>([
   ['Stereotype', 'stereotype'],
 ]);
 
+/** Whether a name is one that gives a declared annotation its role, as `Qualifier` and `Stereotype` do. */
 export function isRoleName(name: string): boolean {
   return ROLES.has(name);
 }

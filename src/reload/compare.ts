@@ -7,6 +7,7 @@ import { append, identityOf, valueKey } from '../model/identity.js';
 import { typeKey } from '../model/types.js';
 import { partsOf, type Recipe } from '../values/recipe.js';
 
+/** How a new deployment differs from the running one, and what that means for existing instances. */
 export interface Comparison {
   /** The names of the beans whose definition differs, those added and removed included. */
   readonly changed: readonly string[];

@@ -21,6 +21,7 @@ const WAYS_IN = new Map<AnnotationType, string>([
   [ConversationScoped, 'no conversation is active. Use it inside a request or a session.'],
 ]);
 
+/** The state of a container's contexts: its sessions, and which contexts are active in each asynchronous flow. */
 export class Contexts {
   readonly runtime: Runtime;
   readonly storage = new AsyncLocalStorage<Frame | undefined>();

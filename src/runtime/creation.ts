@@ -34,6 +34,7 @@ import { creationFailure, currentCaller, isPartOf, onBehalfOf, trailOf, type Mak
 import { assemble, evaluateTemplate, leavesOf } from './values.js';
 import { isPromise, Wait, type Work } from './work.js';
 
+/** What to say to a synchronous caller that needs an asynchronous bean. */
 export function mustWait({ name }: BeanModel): string {
   return `${name} is asynchronous, so it cannot be created here. Ask for it with getAsync first.`;
 }
@@ -99,7 +100,7 @@ export function* inject(point: Point, making: Making): Work {
 }
 
 /** A reference that stays with this bean, whatever a reload does to bindings. */
-export function* referenceToExactly(bean: BeanModel, making: Making, point?: Point): Work {
+function* referenceToExactly(bean: BeanModel, making: Making, point?: Point): Work {
   const factory = making.generation.factory(bean);
   return isProxied(factory.bean) ? factory.handle().handOut(undefined) : yield reference(bean, making, point);
 }
@@ -133,6 +134,7 @@ function atHand(recipe: Recipe<Point>, { generation }: Making): unknown {
   return factory.bean.sharing === 'singleton' && factory.cell.instance !== undefined ? factory.current() : undefined;
 }
 
+/** The values of several recipes, made one after another in order. */
 export function* supplyAll(recipes: readonly Recipe<Point>[], making: Making): Work<unknown[]> {
   const values: unknown[] = [];
   for (const recipe of recipes) values.push(atHand(recipe, making) ?? (yield* supply(recipe, making)));
@@ -147,6 +149,7 @@ export function* receiver(bean: BeanModel, making: Making): Work {
     : shared(factory, factory.currentCell(), making);
 }
 
+/** The fault to throw when a call not marked `Async` returns a promise. Silences that promise's rejection. */
 export function unmarkedPromise(name: string, promise: Promise<unknown>, call: Pick<Call, 'origin'>): unknown {
   // Nobody will wait for it, and its rejection must not take the process down as well.
   promise.catch(() => undefined);
@@ -172,6 +175,7 @@ export function readField(instance: unknown, { name, access }: Pick<Assignment, 
   return typeof getter === 'function' ? getter.call(instance) : members[name];
 }
 
+/** Sets a field, through its setter or accessor if it has one. Throws if an unconfirmed field proves not to exist. */
 export function writeField(
   instance: unknown,
   { name, setter, access, unconfirmed, origin }: Omit<Assignment, 'recipe'>,

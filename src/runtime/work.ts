@@ -5,6 +5,7 @@ import { ContainerError } from '../problems/errors.js';
 /** Yield other work to have it done, or a `Wait` to have its promise awaited. */
 export type Work<T = unknown> = Generator<Work | Wait, T, unknown>;
 
+/** What work yields to pause until a promise settles. */
 export class Wait {
   readonly promise: PromiseLike<unknown>;
   /** What to say to a caller that cannot wait. Without it, such a caller simply goes on. */

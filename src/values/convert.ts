@@ -20,6 +20,7 @@ const BARE_COLLECTIONS = new Map<unknown, Collection>([
   [Map, { as: 'map', key: String, element: Object }],
 ]);
 
+/** What kind of collection a type is, and what it holds. Undefined for any other type. */
 export function collectionOf(type: TypeRef | undefined): Collection | undefined {
   if (!(type instanceof Token)) return BARE_COLLECTIONS.get(type);
   const { kind, args, details } = type;

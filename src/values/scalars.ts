@@ -9,10 +9,12 @@ const BOOLEANS = new Map(
   Object.entries({ true: true, yes: true, on: true, 1: true, false: false, no: false, off: false, 0: false }),
 );
 
+/** Whether a text is spelt as a decimal, hex, octal or binary number. `readNumber` may still refuse it. */
 export function looksLikeNumber(text: string): boolean {
   return DECIMAL.test(text) || OTHER_BASE.test(text);
 }
 
+/** Whether `readBoolean` would accept a text. */
 export function looksLikeBoolean(text: string): boolean {
   return text.length <= 5 && BOOLEANS.has(text.toLowerCase());
 }
@@ -25,6 +27,7 @@ function significand(text: string): string {
   return digits.slice(0, end);
 }
 
+/** Reads a number or an infinity. Refuses separators, what could be octal, and whatever would lose digits. */
 export function readNumber(text: string): number {
   if (/^[+-]?(Infinity|\.inf)$/.test(text)) return text.startsWith('-') ? -Infinity : Infinity;
   if (/^0[1-7][0-7]{2}$/.test(text)) {
@@ -47,17 +50,20 @@ export function readNumber(text: string): number {
   return value;
 }
 
+/** As `readNumber`, but refuses fractions and infinities. */
 export function readInteger(text: string): number {
   const value = readNumber(text);
   if (!Number.isInteger(value)) throw new Unreadable('is not a whole number.');
   return value;
 }
 
+/** Reads a whole number of any size, in decimal or after `0x`, `0o` or `0b`. */
 export function readBigInt(text: string): bigint {
   if (!/^[+-]?\d+$/.test(text) && !OTHER_BASE.test(text)) throw new Unreadable('is not a whole number.');
   return BigInt(text);
 }
 
+/** Reads true/false, yes/no, on/off or 1/0, in any case. */
 export function readBoolean(text: string): boolean {
   const value = BOOLEANS.get(text.toLowerCase());
   if (value === undefined) throw new Unreadable('is not a boolean. Write true or false (or yes/no, on/off, 1/0).');
@@ -66,6 +72,7 @@ export function readBoolean(text: string): boolean {
 
 const ISO_DATE = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(Z|[+-]\d\d(?::?\d\d)?)?)?$/i;
 
+/** Reads an ISO 8601 date or date and time, in UTC unless it has a zone. Refuses a day that does not exist. */
 export function readDate(text: string): Date {
   const match = ISO_DATE.exec(text);
   if (!match) throw new Unreadable('is not an ISO 8601 date. Write it as 2026-02-01 or 2026-02-01T09:30:00Z.');

@@ -16,6 +16,7 @@ export interface ExpressionPart {
   readonly origin: Origin;
 }
 
+/** A reference to a property. Its name and its fallback are templates themselves. */
 export interface PlaceholderPart {
   readonly kind: 'placeholder';
   readonly name: readonly TemplatePart[];
@@ -23,6 +24,7 @@ export interface PlaceholderPart {
   readonly origin: Origin;
 }
 
+/** One piece of a template: literal text, a placeholder or an expression. */
 export type TemplatePart = string | PlaceholderPart | ExpressionPart;
 
 /** Whether a text has anything but plain characters in it. Most do not, and need no parsing. */

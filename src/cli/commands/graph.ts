@@ -8,6 +8,7 @@ import { plansOf, projectSettings, withAllowMissing, withProjectFlags, type Proj
 
 const WRITERS = { mermaid: toMermaid, dot: toDot, json: (data: Graph) => JSON.stringify(data, null, 2), html: toHtml };
 
+/** `topstitch graph`, in which `--json` wins over `--format`. */
 export const graph = withAllowMissing(withProjectFlags(new Command('graph')))
   .description('print the beans and their dependencies as a diagram, as data, or as a page that works offline')
   .addOption(new Option('--format <format>', 'what to print').choices(Object.keys(WRITERS)).default('mermaid'))

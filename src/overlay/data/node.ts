@@ -10,12 +10,14 @@ export type DataNode =
   | { readonly kind: 'list'; readonly items: readonly DataNode[]; readonly origin: Origin }
   | DataMap;
 
+/** A mapping, as a list of entries so that each key keeps its origin. */
 export interface DataMap {
   readonly kind: 'map';
   readonly entries: readonly DataEntry[];
   readonly origin: Origin;
 }
 
+/** One pair of a mapping. Its key is always a scalar. */
 export interface DataEntry {
   readonly key: ScalarSpec;
   readonly value: DataNode;

@@ -20,17 +20,20 @@ import { entriesOf, isNull, itemsOf, valueAt, type DataEntry, type DataNode } fr
 const CONTENT_KEYS = ['$value', '$inject', '$bean', '$append', '$prepend', '$merge', '$keep'];
 const TAKES_QUALIFIERS = /^(Observes|ObservesAsync|Disposes)$/;
 
+/** A scalar's trimmed text and its origin. Any other node is a `SCHEMA` fault. */
 export function toWord(node: DataNode): Word {
   if (node.kind !== 'scalar') throw fault('SCHEMA', 'A piece of text is needed here.', node.origin);
   return { text: node.text.trim(), origin: node.origin };
 }
 
+/** Reads a name from text, or from the thing itself where an overlay object gives it. */
 export function toName(node: DataNode, prefixes: Prefixes): Name {
   if (node.kind !== 'constant' || isNull(node)) return parseName(toWord(node).text, node.origin, prefixes);
   const named = (isAnnotation(node.value) ? node.value.type : node.value) as { name?: unknown } | undefined;
   return { local: String(named?.name), namespace: APP, origin: node.origin, given: node.value };
 }
 
+/** Reads a type from text, or from the class or token that an overlay object gives. */
 export function toType(node: DataNode, prefixes: Prefixes): TypeSpec {
   return node.kind === 'scalar'
     ? parseType(node.text, node.origin, prefixes)
@@ -46,6 +49,7 @@ export function mapItems<T>(
   return node?.kind === 'list' ? node.items.map((item) => read(item, prefixes)) : NONE;
 }
 
+/** Reads an annotation: a bare name, or a map from the name to its members. */
 export function toAnnotation(node: DataNode, prefixes: Prefixes): AnnotationSpec {
   const [entry] = entriesOf(node);
   const name = toName(entry?.key ?? node, prefixes);
@@ -64,6 +68,7 @@ export function toAnnotation(node: DataNode, prefixes: Prefixes): AnnotationSpec
   };
 }
 
+/** Reads what an entry or an inline bean says of a class's annotations, parameters, members and calls. */
 export function toPatch(node: DataNode, prefixes: Prefixes): PatchSpec {
   const parameters = valueAt(node, 'parameters');
   const members: MemberSpec[] = [];
@@ -92,6 +97,7 @@ export function toPatch(node: DataNode, prefixes: Prefixes): PatchSpec {
   };
 }
 
+/** Whether a node is the scalar `true`, in any case. A missing one is not. */
 export function isTrue(node: DataNode | undefined): boolean {
   return node?.kind === 'scalar' && /^true$/i.test(node.text);
 }
@@ -177,6 +183,7 @@ function toContent({ key: { text, origin }, value }: DataEntry, prefixes: Prefix
   }
 }
 
+/** Reads a value. A map is plain data unless it is a directive, such as `$inject` or `$bean`. */
 export function toValue(node: DataNode, prefixes: Prefixes): ValueSpec {
   const { origin } = node;
   if (node.kind === 'scalar') return node;

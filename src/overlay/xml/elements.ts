@@ -8,7 +8,8 @@ import type { XmlAttribute, XmlElement } from './tree.js';
 
 const ALIASES = new Map(Object.entries({ v: 'value', k: 'key', e: 'entry' }));
 
-export function namespaceOf({ scope, prefix }: XmlElement): Namespace {
+/** The namespace that an element's prefix stands for, where the element is written. */
+function namespaceOf({ scope, prefix }: XmlElement): Namespace {
   return scope.get(prefix)!;
 }
 
@@ -29,10 +30,12 @@ export function nameIn({ text, origin }: Word, element: XmlElement): Name {
   return parseName(text, origin, element.scope);
 }
 
+/** A word without the white space around it. Its origin does not move. */
 export function trimmed(word: Word | undefined): Word | undefined {
   return word && { text: word.text.trim(), origin: word.origin };
 }
 
+/** A word as a value. XML does not say what kind of thing a text is, so by default that is unknown. */
 export function scalarOf({ text, origin }: Word, natural: ScalarSpec['natural'] = 'unknown'): ScalarSpec {
   return { kind: 'scalar', text, natural, origin };
 }
@@ -91,12 +94,14 @@ export function required(word: Word | undefined, element: XmlElement, what: stri
   throw fault('SCHEMA', `<${element.name}> needs ${what}.`, element.origin);
 }
 
+/** Reads `true` or `false`, in any case. Absent is false, and anything else is a `SCHEMA` fault. */
 export function flag(word: Word | undefined): boolean {
   const text = word?.text.trim().toLowerCase() ?? 'false';
   if (text === 'true' || text === 'false') return text === 'true';
   throw fault('SCHEMA', 'Write true or false here.', word!.origin);
 }
 
+/** Reads one of the allowed words, if there is a word at all. Any other is a `SCHEMA` fault that lists them. */
 export function oneOf<T extends string>(word: Word | undefined, allowed: readonly T[]): T | undefined {
   const text = word?.text.trim() as T | undefined;
   if (text === undefined || allowed.includes(text)) return text;
@@ -127,6 +132,7 @@ export function childrenOf(element: XmlElement, known: readonly string[]): reado
   return element.children;
 }
 
+/** Throws a `SCHEMA` fault if an element directly holds any text but white space. */
 export function refuseText({ text, name }: XmlElement, advice = 'Remove it, or make it a comment.'): void {
   if (text)
     throw fault('SCHEMA', `Text cannot stand directly in <${name}> here. ${advice}`, { ...text.origin, length: 1 });

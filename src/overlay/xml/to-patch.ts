@@ -46,6 +46,7 @@ import {
   parameterType,
 } from './words.js';
 
+/** Reads an element as an annotation: attributes, text and values are its members, other children its qualifiers. */
 export function toAnnotation(element: XmlElement): AnnotationSpec {
   const { text, children, origin } = element;
   const members: MapEntry[] = element.attributes

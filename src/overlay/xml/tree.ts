@@ -6,6 +6,7 @@ import { parseNamespace, type Prefixes } from '../names.js';
 import library from './parser.cjs';
 import { decodeReferences, outlineXml, type RawAttribute, type StartTag } from './well-formed.js';
 
+/** An attribute, whose `text` and `origin` are those of its value. */
 export interface XmlAttribute extends Word {
   readonly name: string;
   /** Undefined for an attribute with no prefix. */
@@ -13,6 +14,7 @@ export interface XmlAttribute extends Word {
   readonly nameOrigin: Origin;
 }
 
+/** An element, with the namespaces in scope there and its place in the file. */
 export interface XmlElement {
   /** Without its prefix. */
   readonly name: string;

@@ -12,6 +12,7 @@ export interface RawAttribute {
   readonly valueOffset: number;
 }
 
+/** Where an element's start tag, attributes and content stand in the text, as offsets. */
 export interface StartTag {
   readonly name: string;
   readonly offset: number;

@@ -20,6 +20,7 @@ export interface GraphEdge {
   readonly via: string;
 }
 
+/** Beans and their dependencies as plain data, from which every output format is written. */
 export interface Graph {
   readonly nodes: readonly GraphNode[];
   readonly edges: readonly GraphEdge[];

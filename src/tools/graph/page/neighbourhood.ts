@@ -1,8 +1,9 @@
 import type { Graph, GraphEdge } from '../graph.js';
 
 /** No more than this is drawn at once. A larger picture is slow to lay out, and nobody can read it. */
-export const MOST = { nodes: 60, edges: 200 };
+const MOST = { nodes: 60, edges: 200 };
 
+/** Whether a graph is small enough to draw all at once. */
 export function fitsWhole({ nodes, edges }: Graph): boolean {
   return nodes.length <= MOST.nodes && edges.length <= MOST.edges;
 }
