@@ -47,7 +47,7 @@ export function patchSlot(slot: Slot, spec: SlotSpec, tools: MergeTools): Slot {
   // Inside Seam's <array> and <Instance>, the element type is written among the annotations.
   const among = (): TypeRef => {
     const element = specs.find(({ name }) => names.find(name, TYPE));
-    specs = specs.filter((each) => each !== element);
+    specs = specs.flatMap((each) => (each === element ? each.qualifiers : [each]));
     return element ? names.resolve(element.name, TYPE) : elementOf(slot.type, spec.origin);
   };
   const written = spec.type && names.type(spec.type, among);

@@ -1,6 +1,6 @@
 import { Server } from 'node:http';
 import { expect } from 'chai';
-import { Alternative, ApplicationScoped, Implements, RequestScoped, Specializes, token } from 'topstitch';
+import { Alternative, ApplicationScoped, Implements, qualifier, RequestScoped, Specializes, token } from 'topstitch';
 import { bean, boot, project, refused } from '../support/project.js';
 
 const overlay = (...beans) => [{ beans }];
@@ -94,6 +94,21 @@ describe('values', () => {
     });
     expect((await start({ classes: { Report } })).get(Report).pages).to.equal(12);
   });
+});
+
+it("an annotation inside the element type of Seam's <array> qualifies the parameter", async () => {
+  class Report {
+    constructor(titles) {
+      this.titles = titles;
+    }
+  }
+  const { boot: start } = project({
+    'beans.xml': `<beans xmlns="urn:java:ee" xmlns:t="urn:topstitch" xmlns:m="urn:app">
+      <bean t:class="string[]"><Produces/><value>plain</value></bean>
+      <bean t:class="string[]"><Produces/><m:Sales/><value>sales</value></bean>
+      <m:Report><replaces/><parameters><array><String><m:Sales/></String></array></parameters></m:Report></beans>`,
+  });
+  expect((await start({ classes: { Report, Sales: qualifier('Sales') } })).get(Report).titles).to.deep.equal(['sales']);
 });
 
 describe('the keys of a client proxy', () => {

@@ -184,7 +184,7 @@ class Decider {
       const { local, origin } = candidates[0].name;
       this.#guessed(`<${local}> is taken for ${element ? 'the element type' : 'a qualifier'}`, origin);
     }
-    const annotations = slot.annotations.filter((each) => each !== element);
+    const annotations = slot.annotations.flatMap((each) => (each === element ? each.qualifiers : [each]));
     return { ...slot, annotations, type: element && filledWith(slot.type!, element.name) };
   }
 
