@@ -22,10 +22,12 @@ export interface AnnotatedSlotView extends AnnotatedView {
   readonly type: TypeRef | undefined;
 }
 
+/** A field, with its name. */
 export interface AnnotatedFieldView extends AnnotatedSlotView {
   readonly name: string;
 }
 
+/** A method. Its `type` is that of its result. */
 export interface AnnotatedMethodView extends AnnotatedFieldView {
   readonly parameters: readonly AnnotatedSlotView[];
 }
