@@ -1,5 +1,5 @@
 import { ApplicationScoped, Dependent, Singleton } from '../annotations/built-in.js';
-import { isApplicationWide, type Advice, type BeanModel, type Point } from '../deployment/bean.js';
+import type { Advice, BeanModel, Point } from '../deployment/bean.js';
 import { typeView } from '../deployment/configurator.js';
 import { plainBlueprint } from '../deployment/deploy.js';
 import { describeBean } from '../deployment/diagnosis.js';
@@ -21,7 +21,7 @@ import { isType, requireType, settle, type Class, type TypeRef } from '../model/
 import { ContainerError } from '../problems/errors.js';
 import { listOf } from '../problems/print.js';
 import { populate, supplyAll } from '../runtime/creation.js';
-import { release, releaseSoon, vacate } from '../runtime/destruction.js';
+import { release, releaseSoon } from '../runtime/destruction.js';
 import { EventSender, eventTypes, metadataOf, observersOf } from '../runtime/events.js';
 import type { Factory } from '../runtime/factory.js';
 import { callOn } from '../runtime/invocation.js';
@@ -161,13 +161,7 @@ export function createBeanManager(runtime: Runtime, extensions: readonly object[
         },
         destroy: async (bean) => {
           const factory = own(bean);
-          if (factory.existing() === undefined) return;
-          const failures: unknown[] = [];
-          await doAsync(vacate(factory.currentCell(), runtime.current, failures, () => runtime.forget()));
-          // Its proxies cannot wait, so an asynchronous bean is made again at once.
-          if (factory.bean.async && isApplicationWide(factory.bean))
-            failures.push(...(await runtime.current.start(({ key }) => key === factory.bean.key)));
-          throwAll(failures, 'destroying an instance');
+          if (factory.existing() !== undefined) await runtime.destroyCurrent(factory);
         },
       };
     },

@@ -138,9 +138,11 @@ export class Supervisor implements Lifecycle {
   #report(error: unknown): void {
     const { onError } = this.#settings;
     if (onError) onError(error);
-    else
-      process.stderr.write(
-        `topstitch: ${printable(this.runtime.current.plan.secrets.scrub(describeFailure(error)))}\n`,
-      );
+    else this.printFailure(error);
+  }
+
+  /** Prints a failure on standard error, with its secrets masked. */
+  printFailure(error: unknown): void {
+    process.stderr.write(`topstitch: ${printable(this.runtime.current.plan.secrets.scrub(describeFailure(error)))}\n`);
   }
 }

@@ -216,6 +216,16 @@ export function isProxied({ sharing }: BeanModel): boolean {
   return sharing === 'application' || sharing === 'contextual';
 }
 
+/** Whether destroying an instance calls anything of its own. */
+export function hasCleanup({ preDestroy, disposer, interception, hooks }: BeanModel): boolean {
+  return (
+    preDestroy.length > 0 ||
+    disposer !== undefined ||
+    !!interception?.preDestroy ||
+    hooks.some(({ beforeDestroy }) => beforeDestroy)
+  );
+}
+
 /** The bean that a user would name for this one: itself, or the host of an inline bean. */
 export function outermost(bean: BeanModel): BeanModel {
   return bean.host ? outermost(bean.host) : bean;

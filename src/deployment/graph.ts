@@ -2,7 +2,7 @@
 import { append } from '../model/identity.js';
 import { elementOf, type TypeRef } from '../model/types.js';
 import type { Problems } from '../problems/collector.js';
-import { isApplicationWide, isProxied, type BeanModel, type Binding } from './bean.js';
+import { hasCleanup, isApplicationWide, isProxied, type BeanModel, type Binding } from './bean.js';
 import type { Resolver } from './resolver.js';
 
 type Edges = (bean: BeanModel) => readonly BeanModel[];
@@ -103,10 +103,7 @@ function connect(bean: BeanModel): void {
     bean.postConstruct.some(isAsync) ||
     around.some((chain) => chain?.links.some(({ call }) => call.async));
   bean.tracked =
-    bean.preDestroy.length > 0 ||
-    !!bean.disposer ||
-    !!interception?.preDestroy ||
-    bean.hooks.some(({ beforeDestroy }) => beforeDestroy) ||
+    hasCleanup(bean) ||
     bean.injectionPoints.some(({ binding }) => binding.kind === 'instance') ||
     bean.mentions.some(({ bean: target }) => target?.sharing === 'dependent');
 }

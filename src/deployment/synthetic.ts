@@ -29,7 +29,7 @@ import type {
   SyntheticBean,
   SyntheticObserver,
 } from './extension.js';
-import { newPoint, Wiring } from './wiring.js';
+import { newPoint, undeclaredParameters, Wiring } from './wiring.js';
 
 /** One call of a method, with its receiver and its injected parameters at hand. */
 interface ReadyCall {
@@ -209,7 +209,7 @@ export class Synthesiser {
     const slots = declared?.parameters.slice(given) ?? NONE;
     const { length } = (declared?.static ? Reflect.get(beanClass!, name) : methodOf(beanClass, name)) as Method;
     if (length > given + slots.length) {
-      const message = `${owner.name}.${name} takes ${length} parameter(s), and the container knows of ${given + slots.length}. Declare them with Parameters(…), or "parameters" in a file.`;
+      const message = undeclaredParameters(`${owner.name}.${name}`, length, given + slots.length);
       this.#tools.problems.error('DEFINITION', message, origin);
     }
 

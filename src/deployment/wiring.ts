@@ -142,7 +142,8 @@ export class Wiring {
     const call = this.#bareCall(owner, method);
     const declared = Math.max(method.parameters.length, skip === undefined ? 0 : skip + 1);
     if ((call.method?.length ?? 0) > declared) {
-      const message = `${this.#bean.name.replace(`.${method.name}`, '')}.${method.name} takes ${call.method!.length} parameter(s), and the container knows of ${declared}. Declare them with Parameters(…), or "parameters" in a file.`;
+      const subject = `${this.#bean.name.replace(`.${method.name}`, '')}.${method.name}`;
+      const message = undeclaredParameters(subject, call.method!.length, declared);
       this.#tools.problems.error('DEFINITION', message, method.annotations.at(-1)?.origin ?? method.origin);
     }
     return { ...call, args: this.parameters(method.parameters, method.name, skip) };
@@ -305,4 +306,9 @@ export class Wiring {
 /** Whether the class itself declares the field. An injection then goes straight to it, as in CDI, and not through a setter. */
 function declaresField({ origin }: AnnotatedField): boolean {
   return origin.owner !== undefined;
+}
+
+/** The message for a method that takes more parameters than were declared. */
+export function undeclaredParameters(subject: string, taken: number, declared: number): string {
+  return `${subject} takes ${taken} parameter(s), and the container knows of ${declared}. Declare them with Parameters(…), or "parameters" in a file.`;
 }

@@ -137,7 +137,7 @@ function placeOf(
   const element: Annotated = member ?? definition.type;
   const own = annotationsOf(element);
   const implied = vocabulary.implied(own).map((value) => ({ value, origin: element.origin }));
-  const named = namedOf(element, () => defaultName(member?.name ?? names.of(definition.subject), !!member), vocabulary);
+  const named = targetNamed({ definition, member }, { names, vocabulary });
   const namedAt = factOf(element, Named)?.origin ?? origin;
   const place: Fact<Annotation>[] = named === undefined ? [] : [{ value: Named(named), origin: namedAt }];
   for (const fact of [...element.annotations, ...implied]) {
@@ -242,4 +242,13 @@ export function substituted(
     replaces: [...successor.replaces, ...existing.replaces],
     takenTypes: [...successor.takenTypes, ...existing.takenTypes],
   };
+}
+
+/** The name that a target has from `Named`, its own or a stereotype's. */
+export function targetNamed(
+  { definition, member }: Target,
+  { names, vocabulary }: Pick<MergeTools, 'names' | 'vocabulary'>,
+): string | undefined {
+  const fallback = (): string => defaultName(member?.name ?? names.of(definition.subject), !!member);
+  return namedOf(member ?? definition.type, fallback, vocabulary);
 }

@@ -10,16 +10,7 @@ import { describeOrigin, type Origin } from '../problems/origin.js';
 import { listOf } from '../problems/print.js';
 import { didYouMean } from '../problems/suggest.js';
 import type { Catalog } from './catalog.js';
-import {
-  defaultName,
-  namedOf,
-  producersOf,
-  productTypes,
-  typeClosure,
-  typesOf,
-  type Absence,
-  type Definition,
-} from './definition.js';
+import { producersOf, productTypes, typeClosure, typesOf, type Absence, type Definition } from './definition.js';
 import { isDormant, specialiserOf } from './dormant.js';
 import {
   asVirtualProducer,
@@ -29,6 +20,7 @@ import {
   productType,
   restarted,
   substituted,
+  targetNamed,
   unvetoed,
   withMember,
   withoutProducer,
@@ -143,12 +135,7 @@ export class Merger {
 
   /** The names that `target` can pick a bean by: its id, and its `Named` name. */
   handlesOf({ definition, member }: Target): string[] {
-    const { names, vocabulary } = this.#tools;
-    const named = namedOf(
-      member ?? definition.type,
-      () => defaultName(member?.name ?? names.of(definition.subject), !!member),
-      vocabulary,
-    );
+    const named = targetNamed({ definition, member }, this.#tools);
     return [...new Set([member ? member.name : definition.id, named])].filter((handle) => handle !== undefined);
   }
 

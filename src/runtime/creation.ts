@@ -1,5 +1,6 @@
 // Creates instances by interpreting the plan. `compile.ts` makes a faster twin for simple beans that turn hot.
 import {
+  hasCleanup,
   isApplicationWide,
   isProxied,
   type Assignment,
@@ -29,7 +30,7 @@ import {
   unwrap,
   type Passage,
 } from './invocation.js';
-import { hasCleanup, Lifetime, type Cell, type Failure } from './lifetime.js';
+import { Lifetime, type Cell, type Failure } from './lifetime.js';
 import { creationFailure, currentCaller, isPartOf, onBehalfOf, trailOf, type Making } from './making.js';
 import { assemble, evaluateTemplate, leavesOf } from './values.js';
 import { isPromise, Wait, type Work } from './work.js';

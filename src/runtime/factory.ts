@@ -1,11 +1,11 @@
-import { isApplicationWide, isProxied, type BeanModel, type Point } from '../deployment/bean.js';
+import { hasCleanup, isApplicationWide, isProxied, type BeanModel, type Point } from '../deployment/bean.js';
 import type { AnnotationType } from '../model/annotation.js';
 import { ContainerError } from '../problems/errors.js';
 import { compile, type Compiled } from './compile.js';
 import { mustWait, reference, shared } from './creation.js';
 import type { Generation } from './generation.js';
 import { Handle } from './handle.js';
-import { hasCleanup, Lifetime, type Cell } from './lifetime.js';
+import { Lifetime, type Cell } from './lifetime.js';
 import { doNow, type Work } from './work.js';
 
 /** Compiling every bean would make a large start several times slower, so one is compiled after this many creations. */

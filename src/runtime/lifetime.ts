@@ -1,4 +1,4 @@
-import type { BeanModel } from '../deployment/bean.js';
+import { hasCleanup, type BeanModel } from '../deployment/bean.js';
 
 /**
  * What an instance owns, and what it takes to destroy it: CDI's creational context. It joins its parent only once it
@@ -34,16 +34,6 @@ export class Lifetime {
       if (child.parent.children.size || (child.parent.bean && hasCleanup(child.parent.bean))) return;
     }
   }
-}
-
-/** Whether destroying an instance calls anything of its own. */
-export function hasCleanup({ preDestroy, disposer, interception, hooks }: BeanModel): boolean {
-  return (
-    preDestroy.length > 0 ||
-    disposer !== undefined ||
-    !!interception?.preDestroy ||
-    hooks.some(({ beforeDestroy }) => beforeDestroy)
-  );
 }
 
 /** What a creation threw. */

@@ -137,11 +137,19 @@ export class Runtime {
     const lifetime = isObject(instance)
       ? this.#lifetimes.get(instance)
       : [...(owner.children ?? [])].findLast((child) => child.instance === instance);
-    if (factory?.existing() !== undefined) {
-      await doAsync(vacate(factory.currentCell(), this.current, failures, () => this.forget()));
-      if (factory.bean.async && isApplicationWide(factory.bean))
-        failures.push(...(await this.current.start((bean) => bean === factory.bean)));
-    } else if (lifetime) await doAsync(release(lifetime, this.current, failures));
+    if (factory?.existing() !== undefined) return this.destroyCurrent(factory);
+    if (lifetime) await doAsync(release(lifetime, this.current, failures));
+    throwAll(failures, 'destroying an instance');
+  }
+
+  /** Destroys the instance that a shared bean has now, so that the next use creates another. */
+  async destroyCurrent(factory: Factory): Promise<void> {
+    const { bean } = factory;
+    const failures: unknown[] = [];
+    await doAsync(vacate(factory.currentCell(), this.current, failures, () => this.forget()));
+    // Its proxies cannot wait, so an asynchronous bean is made again at once.
+    if (bean.async && isApplicationWide(bean))
+      failures.push(...(await this.current.start(({ key }) => key === bean.key)));
     throwAll(failures, 'destroying an instance');
   }
 

@@ -1,8 +1,7 @@
 import { Command } from 'commander';
 import { supervise } from '../../container/create.js';
-import { describeFailure, type Supervisor } from '../../container/supervisor.js';
+import type { Supervisor } from '../../container/supervisor.js';
 import { Launch } from '../../model/events.js';
-import { printable } from '../../problems/print.js';
 import { announce } from '../../runtime/events.js';
 import { throwAll } from '../../runtime/work.js';
 import { printProblems, PROBLEMS } from '../output.js';
@@ -14,9 +13,7 @@ export async function using(supervisor: Supervisor, work: () => Promise<void> | 
     try {
       await step();
     } catch (error) {
-      process.stderr.write(
-        `topstitch: ${printable(supervisor.runtime.current.plan.secrets.scrub(describeFailure(error)))}\n`,
-      );
+      supervisor.printFailure(error);
       process.exitCode = PROBLEMS;
     }
   }
