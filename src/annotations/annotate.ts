@@ -1,5 +1,6 @@
 import { requireAnnotation, type Annotation } from '../model/annotation.js';
 import { isPlainObject } from '../model/identity.js';
+import { plus } from '../model/lists.js';
 import { methodNames, methodOf } from '../model/prototypes.js';
 import type { Class } from '../model/types.js';
 import { didYouMean } from '../problems/suggest.js';
@@ -31,6 +32,11 @@ export function annotate<C extends Class>(type: C, said: ClassAnnotations): C {
   if (!isPlainObject(said as unknown))
     throw new TypeError(`${user} needs an object, as in { annotations: [Dependent()] }.`);
   record(declareClass(type), said, CLASS_KEYS, user);
+  if (said.fields || said.methods) recordMembers(type, said, user);
+  return type;
+}
+
+function recordMembers(type: Class, said: ClassAnnotations, user: string): void {
   for (const [name, annotations] of Object.entries(said.fields ?? {})) {
     record(declareMember(type, 'field', name), { annotations }, METHOD_KEYS, user);
   }
@@ -42,7 +48,6 @@ export function annotate<C extends Class>(type: C, said: ClassAnnotations): C {
     const details = typeof method === 'function' || Array.isArray(method) ? { annotations: method } : method;
     record(declareMember(type, 'method', name, isStatic), details as MethodAnnotations, METHOD_KEYS, user);
   }
-  return type;
 }
 
 function record(declaration: Declaration, said: MethodAnnotations, keys: readonly string[], user: string): void {
@@ -51,8 +56,9 @@ function record(declaration: Declaration, said: MethodAnnotations, keys: readonl
   }
   const { annotations = [], parameters } = said;
   if (!Array.isArray(annotations)) throw new TypeError(`${user} takes annotations in an array, as in [Inject(Clock)].`);
-  for (const annotation of annotations) declaration.annotations.push(requireAnnotation(annotation, user));
+  for (let i = 0; i < annotations.length; i++)
+    declaration.annotations = plus(declaration.annotations, requireAnnotation(annotations[i], user));
   if (parameters && !Array.isArray(parameters))
     throw new TypeError(`${user} takes parameters in an array, as in [Clock].`);
-  if (parameters) declaration.annotations.push(Parameters(...parameters));
+  if (parameters) declaration.annotations = plus(declaration.annotations, Parameters(...parameters));
 }

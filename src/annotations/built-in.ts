@@ -1,6 +1,6 @@
 import { requireAnnotation, type Annotation, type AnnotationType, type ElementKind } from '../model/annotation.js';
 import { isPlainObject } from '../model/identity.js';
-import { arrayOf, ClassType, requireType, token, type Class, type TypeRef } from '../model/types.js';
+import { arrayOf, ClassType, isType, requireType, token, type Class, type TypeRef } from '../model/types.js';
 import { defineAnnotation, type AnnotationDefinition } from './define.js';
 
 type Marker = AnnotationType<[]>;
@@ -51,6 +51,13 @@ const ofQualifiedType = (name: string): OfQualifiedType =>
       qualifiers: args.slice(1).map((arg) => requireAnnotation(arg, `${name}()`)),
     }),
   });
+
+function requireParameter(declared: unknown, position: number): void {
+  if (isType(declared)) return;
+  const [type, ...annotations] = Array.isArray(declared) ? (declared as unknown[]) : [declared];
+  requireType(type, `Parameter ${position}`);
+  for (const each of annotations) requireAnnotation(each, `Parameter ${position}`);
+}
 
 const ofScope = (name: string): OfScope => defineAnnotation(name, { role: 'qualifier', members: { value: ClassType } });
 
@@ -160,11 +167,7 @@ export const Parameters: AnnotationType<ParameterDeclaration[], { readonly value
     targets: ['class', 'method'],
     members: { value: Array },
     fromArguments: (args) => {
-      for (const [position, arg] of args.entries()) {
-        const [type, ...annotations] = Array.isArray(arg) ? (arg as unknown[]) : [arg];
-        requireType(type, `Parameter ${position}`);
-        for (const each of annotations) requireAnnotation(each, `Parameter ${position}`);
-      }
+      args.forEach(requireParameter);
       return { value: args };
     },
   });

@@ -9,7 +9,7 @@ import type { Class } from '../model/types.js';
 
 /** What was said of a class or of one of its members, as written. */
 export interface Declaration {
-  readonly annotations: Annotation[];
+  annotations: Annotation[];
   /** From parameter decorators, by position. */
   parameters?: (Annotation[] | undefined)[];
 }

@@ -86,11 +86,11 @@ export function defineAnnotation<T>(name: string, definition: AnnotationDefiniti
 }
 
 /** Whether the arguments are what a compiler passes to a decorator. */
-function isBareUse([first, second, third]: unknown[], type: AnnotationType, variadic: boolean): boolean {
+function isBareUse({ 0: first, 1: second, 2: third }: unknown[], type: AnnotationType, variadic: boolean): boolean {
   if (isStandardContext(second) || typeof third === 'number') return true;
   if (typeof first !== 'string' && (typeof second === 'string' || typeof second === 'symbol')) return true;
   const takesClass = variadic || Object.values(type.memberTypes).some((member) => member.type === ClassType);
-  return typeof first === 'function' && isType(first) && !takesClass;
+  return !takesClass && typeof first === 'function' && isType(first);
 }
 
 function membersFrom({ name, memberTypes }: AnnotationType, given: unknown): Members {

@@ -7,11 +7,21 @@ import {
   type Slot,
 } from '../model/annotated-type.js';
 import type { Annotation, AnnotationType } from '../model/annotation.js';
-import { NONE } from '../model/overlay.js';
+import { NONE, plus } from '../model/lists.js';
 import { methodOf } from '../model/prototypes.js';
 import { lineageOf, settle, type Class, type TypeRef } from '../model/types.js';
 import type { Fact, Origin } from '../problems/origin.js';
-import { Disposes, Implements, Inject, Observes, ObservesAsync, Parameters, Produces, Type } from './built-in.js';
+import {
+  Disposes,
+  Implements,
+  Inject,
+  Observes,
+  ObservesAsync,
+  Parameters,
+  Produces,
+  Type,
+  type ParameterDeclaration,
+} from './built-in.js';
 import { declarationOf, type Declaration, type MemberDeclaration } from './declarations.js';
 
 /** How a class is reflected. */
@@ -32,8 +42,8 @@ const DECLARING: ReadonlySet<AnnotationType> = new Set<AnnotationType>([Type, Im
 export function reflect(type: Class, { originOf, standsFor }: ReflectOptions): AnnotatedType {
   const lineage = lineageOf(type);
   const kept = standsFor ? lineage.indexOf(standsFor) : 0;
-  const tokens: TypeRef[] = [];
-  let annotations: Fact<Annotation>[] = [];
+  let tokens: readonly TypeRef[] = NONE;
+  let annotations: readonly Fact<Annotation>[] = NONE;
   let origin!: Origin;
   let parameters: readonly Slot[] | undefined;
   let fields: Map<string, AnnotatedField> | undefined;
@@ -43,22 +53,17 @@ export function reflect(type: Class, { originOf, standsFor }: ReflectOptions): A
     const owner = lineage[depth]!;
     const declaration = declarationOf(owner);
     origin = originOf(owner);
-    const own = factsOf(declaration?.annotations ?? NONE, origin);
-    annotations = annotations.length ? [...annotations.filter(({ value }) => isInherited(value, own)), ...own] : own;
-    for (const { type, members } of declaration?.annotations ?? NONE) {
-      if (type === Implements) tokens.push(...(members.value as TypeRef[]).map(settle));
-    }
+    const own = declaration ? factsOf(declaration.annotations, origin) : NONE;
+    annotations = annotations.length ? withInherited(own, annotations) : own;
     const declared = declaration && parametersOf(declaration, owner, undefined, owner.length, origin);
     parameters = declared ?? (parameters && passesArgumentsOn(owner) ? parameters : undefined);
+    if (fields && depth >= kept) inherit(fields, undefined);
+    if (methods && depth >= kept) inherit(methods, owner.prototype as object);
+    if (!declaration) continue;
 
-    for (const members of fields || methods ? [fields, methods] : NONE) {
-      for (const [name, member] of members ?? NO_MEMBERS) {
-        const overridden = members === methods && Object.hasOwn(owner.prototype, name);
-        if (member.static && depth >= kept) members!.delete(name);
-        else if (depth >= kept && (overridden || isProducing(member))) members!.set(name, stripped(member) as never);
-      }
-    }
-    for (const member of declaration?.members ?? NONE) {
+    tokens = withTokens(tokens, declaration.annotations);
+    for (let i = 0; i < declaration.members.length; i++) {
+      const member = declaration.members[i]!;
       if (member.kind === 'field') {
         const own = distinct(member, (fields ??= new Map()));
         fields.set(own.name, fieldOf(own, owner, origin, fields.get(own.name)));
@@ -72,12 +77,35 @@ export function reflect(type: Class, { originOf, standsFor }: ReflectOptions): A
     class: type,
     origin,
     annotations,
-    implements: tokens.length ? tokens : NONE,
+    implements: tokens,
     parameters,
     fields: fields ?? NO_MEMBERS,
     methods: methods ?? NO_MEMBERS,
     calls: NONE,
   };
+}
+
+/** Takes from a superclass's members what a subclass does not inherit. `overrides` is the subclass's prototype. */
+function inherit<M extends AnnotatedField | AnnotatedMethod>(
+  members: Map<string, M>,
+  overrides: object | undefined,
+): void {
+  for (const [name, member] of members) {
+    if (member.static) members.delete(name);
+    else if ((overrides && Object.hasOwn(overrides, name)) || isProducing(member)) members.set(name, stripped(member));
+  }
+}
+
+function withInherited(own: readonly Fact<Annotation>[], above: readonly Fact<Annotation>[]): Fact<Annotation>[] {
+  return above.filter(({ value }) => isInherited(value, own)).concat(own);
+}
+
+function withTokens(tokens: readonly TypeRef[], annotations: readonly Annotation[]): readonly TypeRef[] {
+  for (let i = 0; i < annotations.length; i++) {
+    const { type, members } = annotations[i]!;
+    if (type === Implements) tokens = tokens.concat((members.value as TypeRef[]).map(settle));
+  }
+  return tokens;
 }
 
 /** A `#private` member overrides nothing, so one that has the name of a superclass's goes by another. */
@@ -90,6 +118,7 @@ function distinct(member: MemberDeclaration, known: ReadonlyMap<string, unknown>
 
 /** A type with only what Java would know from the class itself: its declared types, and no annotation. */
 export function declaredOnly(type: AnnotatedType): AnnotatedType {
+  if (!type.annotations.length && !type.parameters && !type.fields.size && !type.methods.size) return type;
   const strip = <M extends AnnotatedField | AnnotatedMethod>(
     members: ReadonlyMap<string, M>,
   ): ReadonlyMap<string, M> =>
@@ -125,9 +154,12 @@ function passesArgumentsOn(type: Class): boolean {
   return !/\bsuper\s*\(/.test(source) || /\bsuper\s*\(\s*\.\.\./.test(source);
 }
 
-function factsOf(annotations: readonly Annotation[], origin: Origin): Fact<Annotation>[] {
-  const facts: Fact<Annotation>[] = [];
-  for (const value of annotations) if (!DECLARING.has(value.type)) facts.push({ value, origin });
+function factsOf(annotations: readonly Annotation[], origin: Origin): readonly Fact<Annotation>[] {
+  let facts: readonly Fact<Annotation>[] = NONE;
+  for (let i = 0; i < annotations.length; i++) {
+    const value = annotations[i]!;
+    if (!DECLARING.has(value.type)) facts = plus(facts, { value, origin, overrode: undefined });
+  }
   return facts;
 }
 
@@ -195,39 +227,42 @@ function withImplements(
   return value ? [...facts, { value, origin }] : facts;
 }
 
+const isParameterList = ({ type }: Annotation): boolean => type === Parameters;
+const takesSubject = ({ type }: Annotation): boolean =>
+  type === Observes || type === ObservesAsync || type === Disposes;
+
 function parametersOf(
-  declaration: Declaration,
+  { annotations, parameters }: Declaration,
   holder: object,
   key: string | symbol | undefined,
   required: number,
   origin: Origin,
 ): Slot[] | undefined {
-  const listed = declaration.annotations.findLast(({ type }) => type === Parameters)?.members.value as
-    unknown[] | undefined;
-  const emitted = Reflect.getOwnMetadata('design:paramtypes', holder, key!) as unknown[] | undefined;
-  if (!listed && !emitted && !declaration.parameters) return undefined;
-
-  const stated = (listed ?? []).map(
-    (each) => (Array.isArray(each) ? each : [each]) as [TypeRef | undefined, ...Annotation[]],
-  );
+  let listed = annotations.findLast(isParameterList)?.members.value as
+    readonly (ParameterDeclaration | undefined)[] | undefined;
   // An observer's or a disposer's list may leave out the first parameter, whose type its annotation gives.
-  const subject = declaration.annotations.find(
-    ({ type }) => type === Observes || type === ObservesAsync || type === Disposes,
-  );
-  if (subject && stated.length && stated.length < required && stated[0]![0] !== subject.members.value)
-    stated.unshift([undefined]);
+  const subject = listed?.length && listed.length < required && annotations.find(takesSubject);
+  if (subject && typeIn(listed![0]) !== subject.members.value) listed = [undefined, ...listed!];
+
+  const isAllListed = listed && !parameters && !subject;
+  const emitted = isAllListed
+    ? undefined
+    : (Reflect.getOwnMetadata('design:paramtypes', holder, key!) as unknown[] | undefined);
+  if (!listed && !emitted && !parameters) return undefined;
 
   // A parameter with a default value is left to it, unless something was said of it.
-  const count = Math.max(
-    stated.length,
-    declaration.parameters?.length ?? 0,
-    listed ? 0 : Math.min(required, emitted?.length ?? required),
-  );
+  const count = Math.max(parameters?.length ?? 0, listed?.length ?? Math.min(required, emitted?.length ?? required));
   const slots = new Array<Slot>(count);
   for (let position = 0; position < count; position++) {
-    const said = stated[position] ?? NONE;
-    const annotations = (said.slice(1) as Annotation[]).concat(declaration.parameters?.[position] ?? NONE);
-    slots[position] = slotOf(annotations, said[0] ? settle(said[0]) : informative(emitted?.[position]), origin);
+    const said = listed?.[position];
+    const type = typeIn(said);
+    const decorators = parameters?.[position] ?? NONE;
+    const all = Array.isArray(said) ? (said.slice(1) as Annotation[]).concat(decorators) : decorators;
+    slots[position] = slotOf(all, type ? settle(type) : informative(emitted?.[position]), origin);
   }
   return slots;
+}
+
+function typeIn(declared: ParameterDeclaration | undefined): TypeRef | undefined {
+  return (Array.isArray(declared) ? declared[0] : declared) as TypeRef | undefined;
 }

@@ -7,7 +7,7 @@ import { bindPoints } from '../deployment/validate.js';
 import type { Plan } from '../deployment/plan.js';
 import { Wiring } from '../deployment/wiring.js';
 import type { AnnotatedType } from '../model/annotated-type.js';
-import { NONE } from '../model/overlay.js';
+import { NONE } from '../model/lists.js';
 import { methodNames, methodOf } from '../model/prototypes.js';
 import type { Class } from '../model/types.js';
 import { Problems } from '../problems/collector.js';

@@ -13,8 +13,8 @@ import {
 import { impliesDefault, namedOf } from '../discovery/definition.js';
 import type { MergeTools } from '../discovery/patch.js';
 import { annotationsOf, factOf, type Annotated } from '../model/annotated-type.js';
-import type { Annotation, AnnotationType, ElementKind } from '../model/annotation.js';
-import { NONE } from '../model/overlay.js';
+import { annotationIn, type Annotation, type ElementKind } from '../model/annotation.js';
+import { NONE, plus } from '../model/lists.js';
 import { settle, type TypeRef } from '../model/types.js';
 import { listOf } from '../problems/print.js';
 import type { BeanModel, Maker } from './bean.js';
@@ -27,6 +27,8 @@ export type Identity = Pick<
   Partial<Pick<BeanModel, 'owner' | 'host' | 'revision'>> & { readonly defaultName: () => string };
 
 const UNSET: Maker = { kind: 'value', recipe: { kind: 'constant', value: undefined } };
+const KEEP_ONE = 'Keep one of them.';
+const DISAGREE = 'Its stereotypes disagree, so give it one of its own.';
 const PLAIN_QUALIFIERS: readonly Annotation[] = [Default(), Any()];
 
 /** A bean's qualifiers: those that it declares, its name, `Any`, and `Default` if it has no other. */
@@ -36,33 +38,32 @@ export function completeQualifiers(declared: readonly Annotation[], named: strin
   return [...own, ...(named === undefined ? [] : [Named(named)]), ...(impliesDefault(own) ? [Default()] : []), Any()];
 }
 
-/** A bean with its attributes, and as yet no way to be made. */
-export function newBean(identity: Identity, tools: MergeTools): BeanModel {
-  const { vocabulary, problems } = tools;
-  const { name, element, origin } = identity;
-  const annotations = annotationsOf(element);
-  const implied = vocabulary.implied(annotations);
-  const all = implied.length ? [...annotations, ...implied] : annotations;
-  const includes = (type: AnnotationType): boolean => all.some((each) => each.type === type);
+/** The one scope or priority among some annotations. More than one is filed, unless they agree. */
+function single(
+  what: 'scope' | 'priority',
+  annotations: readonly Annotation[],
+  { name, origin }: Identity,
+  { vocabulary, problems }: MergeTools,
+  advice: string,
+): Annotation | undefined {
+  let found: readonly Annotation[] = NONE;
+  let agree = true;
+  for (let i = 0; i < annotations.length; i++) {
+    const each = annotations[i]!;
+    if (what === 'scope' ? !vocabulary.isScope(each.type) : each.type !== Priority) continue;
+    found = plus(found, each);
+    agree &&= what === 'scope' ? each.type === found[0]!.type : each.members.value === found[0]!.members.value;
+  }
+  if (!agree)
+    problems.error('DEFINITION', `${name} has more than one ${what}: ${listOf(found.map(String))}. ${advice}`, origin);
+  return found.length ? found[0] : undefined;
+}
 
-  /** The one annotation of a kind: its own, or else the one that all its stereotypes agree on. */
-  const single = (
-    what: string,
-    matches: (each: Annotation) => boolean,
-    keyOf: (each: Annotation) => unknown,
-  ): Annotation | undefined => {
-    const own = annotations.filter(matches);
-    const found = own.length ? own : implied.filter(matches);
-    if (found.length > 1 && new Set(found.map(keyOf)).size > 1) {
-      const advice = own.length ? 'Keep one of them.' : 'Its stereotypes disagree, so give it one of its own.';
-      problems.error(
-        'DEFINITION',
-        `${name} has more than one ${what}: ${listOf(found.map(String))}. ${advice}`,
-        origin,
-      );
-    }
-    return found[0];
-  };
+function checkImplied(
+  implied: readonly Annotation[],
+  { name, origin }: Identity,
+  { vocabulary, problems }: MergeTools,
+): void {
   for (const { type, members } of implied) {
     if ((vocabulary.roleOf(type) === 'qualifier' && (type !== Named || members.value)) || type === Typed) {
       problems.error(
@@ -72,33 +73,41 @@ export function newBean(identity: Identity, tools: MergeTools): BeanModel {
       );
     }
   }
+}
 
-  const named = namedOf(element, identity.defaultName, vocabulary);
+/** A bean with its attributes, and as yet no way to be made. Its own scope and priority win over its stereotypes'. */
+export function newBean(identity: Identity, tools: MergeTools): BeanModel {
+  const { vocabulary } = tools;
+  const { name, element, origin } = identity;
+  const annotations = annotationsOf(element);
+  const implied = vocabulary.implied(annotations);
+  const all = implied.length ? annotations.concat(implied) : annotations;
+  if (implied.length) checkImplied(implied, identity, tools);
+
+  const types = narrowed(identity, tools);
+  const scope =
+    single('scope', annotations, identity, tools, KEEP_ONE) ?? single('scope', implied, identity, tools, DISAGREE);
+  const priority =
+    single('priority', annotations, identity, tools, KEEP_ONE) ??
+    single('priority', implied, identity, tools, DISAGREE);
+  const named = annotationIn(all, Named) ? namedOf(element, identity.defaultName, vocabulary) : undefined;
+  const stereotypes = vocabulary.withRole(all, 'stereotype');
   return {
     key: identity.key,
     name,
     named,
     kind: identity.kind,
     beanClass: identity.beanClass,
-    types: narrowed(identity, tools),
+    types,
     qualifiers: completeQualifiers(vocabulary.withRole(annotations, 'qualifier'), named),
-    scope:
-      single(
-        'scope',
-        ({ type }) => vocabulary.isScope(type),
-        ({ type }) => type,
-      )?.type ?? Dependent,
-    stereotypes: vocabulary.withRole(all, 'stereotype').map(({ type }) => type),
+    scope: scope?.type ?? Dependent,
+    stereotypes: stereotypes.length ? stereotypes.map(({ type }) => type) : NONE,
     annotations,
-    alternative: includes(Alternative),
-    priority: single(
-      'priority',
-      ({ type }) => type === Priority,
-      ({ members }) => members.value,
-    )?.members.value as number | undefined,
+    alternative: !!annotationIn(all, Alternative),
+    priority: priority?.members.value as number | undefined,
     rank: undefined,
-    isDefault: includes(DefaultBean),
-    eager: includes(Eager),
+    isDefault: !!annotationIn(all, DefaultBean),
+    eager: !!annotationIn(all, Eager),
     origin,
     element,
     blueprint: identity.blueprint,
@@ -116,7 +125,7 @@ export function newBean(identity: Identity, tools: MergeTools): BeanModel {
     interception: undefined,
     hooks: NONE,
     observers: NONE,
-    injectionPoints: [],
+    injectionPoints: NONE,
     mentions: NONE,
     sharing: 'dependent',
     index: -1,
@@ -148,17 +157,18 @@ function narrowed(
 
 /** Files each annotation that means nothing where it stands. */
 export function checkPlacement(
-  element: Annotated,
+  { annotations }: Annotated,
   kind: ElementKind,
   subject: () => string,
   { problems }: MergeTools,
 ): void {
-  for (const { value, origin } of element.annotations) {
-    const { targets, name } = value.type;
+  for (let i = 0; i < annotations.length; i++) {
+    const { value, origin } = annotations[i]!;
+    const { targets } = value.type;
     if (!targets || targets.includes(kind)) continue;
     problems.error(
       'DEFINITION',
-      `${name} cannot stand on ${subject()}, which is a ${kind}. It goes on a ${listOf(targets, 'or')}.`,
+      `${value.type.name} cannot stand on ${subject()}, which is a ${kind}. It goes on a ${listOf(targets, 'or')}.`,
       origin,
     );
   }

@@ -188,7 +188,7 @@ export interface BeanModel extends Bean {
   interception: Interception | undefined;
   hooks: readonly InstanceHooks[];
   observers: readonly Observer[];
-  readonly injectionPoints: Point[];
+  injectionPoints: readonly Point[];
   mentions: readonly Mention[];
 
   sharing: Sharing;
@@ -222,7 +222,7 @@ export function hasCleanup({ preDestroy, disposer, interception, hooks }: BeanMo
     preDestroy.length > 0 ||
     disposer !== undefined ||
     !!interception?.preDestroy ||
-    hooks.some(({ beforeDestroy }) => beforeDestroy)
+    (hooks.length > 0 && hooks.some(({ beforeDestroy }) => beforeDestroy))
   );
 }
 

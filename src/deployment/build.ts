@@ -19,12 +19,20 @@ import {
   productTypes,
   typesOf,
   type Blueprint,
+  type Definition,
   type Member,
 } from '../discovery/definition.js';
 import type { MergeTools } from '../discovery/patch.js';
-import { annotationsOf, factOf, has, membersOf, type AnnotatedMethod } from '../model/annotated-type.js';
+import {
+  annotationsOf,
+  factOf,
+  has,
+  membersOf,
+  type AnnotatedMethod,
+  type AnnotatedType,
+} from '../model/annotated-type.js';
 import { hasAll, type Annotation, type AnnotationType } from '../model/annotation.js';
-import { NONE } from '../model/overlay.js';
+import { NONE } from '../model/lists.js';
 import { isAsyncFunction } from '../model/prototypes.js';
 import { settle, type Class, type TypeRef } from '../model/types.js';
 import { historyOf, type Fact, type Origin } from '../problems/origin.js';
@@ -52,6 +60,14 @@ function rolesOf({ annotations, parameters }: AnnotatedMethod): Fact<Annotation>
   return [...annotations, ...onParameters].filter(({ value }) => ROLES.includes(value.type));
 }
 
+/** Whether a class's decorators are read, and so ought to declare its constructor's parameters. */
+function isDecorated({ type, history }: Definition): boolean {
+  return (
+    !!declarationOf(type.class!) &&
+    historyOf(history).every(({ value }) => value === 'discovered' || value === 'modify')
+  );
+}
+
 /** Builds the beans of blueprints, and files their definition errors. */
 export class BeanBuilder {
   readonly #tools: MergeTools;
@@ -60,12 +76,20 @@ export class BeanBuilder {
     this.#tools = tools;
   }
 
-  /** A blueprint's bean, and then its producers. */
-  build(blueprint: Blueprint): BeanModel[] {
-    if (blueprint.definition.production) return [this.#virtualProducer(blueprint)];
-    const bean = this.classBean(blueprint);
-    const { type } = blueprint.definition;
-    if (!type.methods.size && !type.fields.size) return [bean];
+  /** Each blueprint's bean, followed by its producers. */
+  build(blueprints: readonly Blueprint[]): BeanModel[] {
+    const beans: BeanModel[] = [];
+    for (const blueprint of blueprints) {
+      const { production, type } = blueprint.definition;
+      const bean = production ? this.#virtualProducer(blueprint) : this.classBean(blueprint);
+      beans.push(bean);
+      if (!production && (type.methods.size || producersOf(type).length)) beans.push(...this.#memberBeans(bean, type));
+    }
+    return beans;
+  }
+
+  /** A class's producers, with their disposers. Its observers are noted on its own bean. */
+  #memberBeans(bean: BeanModel, type: AnnotatedType): BeanModel[] {
     const producers = producersOf(type).map((member) => this.#producer(bean, member));
     for (const method of type.methods.values()) {
       this.#disposer(bean, method, producers);
@@ -77,7 +101,7 @@ export class BeanBuilder {
         bean.origin,
       );
     }
-    return [bean, ...producers];
+    return producers;
   }
 
   /** The bean of a class alone. With `as`, it is one that nothing else can inject. */
@@ -107,7 +131,7 @@ export class BeanBuilder {
       tools,
     );
     checkPlacement(type, 'class', () => name, tools);
-    if (has(type, Interceptor) && has(type, Decorator))
+    if (kind === 'interceptor' && has(type, Interceptor) && has(type, Decorator))
       this.#refuse(`${name} is both an Interceptor and a Decorator. Keep one of them.`, bean.origin);
     if (kind !== 'class' && !as.kind && bean.scope !== Dependent) {
       this.#refuse(
@@ -117,10 +141,7 @@ export class BeanBuilder {
     }
     if (as.kind) bean.scope = Dependent;
 
-    const isDecorated =
-      declarationOf(type.class!) &&
-      historyOf(history).every(({ value }) => value === 'discovered' || value === 'modify');
-    if (!type.parameters && type.class!.length > 0 && isDecorated) {
+    if (!type.parameters && type.class!.length > 0 && isDecorated(definition)) {
       const message = `The constructor of ${name} takes parameters, and the container does not know their types. Declare them with Parameters(…); Parameters() says that it needs none.`;
       this.#refuse(message, type.origin);
     }
@@ -135,8 +156,10 @@ export class BeanBuilder {
   }
 
   #wiring(bean: BeanModel): Wiring {
-    return new Wiring(bean, this.#tools, (blueprint, host) => this.classBean(blueprint, { host }));
+    return new Wiring(bean, this.#tools, this.#inline);
   }
+
+  readonly #inline = (blueprint: Blueprint, host: BeanModel): BeanModel => this.classBean(blueprint, { host });
 
   #refuse(message: string, origin: Origin): void {
     this.#tools.problems.error('DEFINITION', message, origin);

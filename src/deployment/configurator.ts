@@ -11,7 +11,7 @@ import {
   type Slot,
 } from '../model/annotated-type.js';
 import { isAnnotationType, requireAnnotation, type Annotation, type AnnotationType } from '../model/annotation.js';
-import { NONE } from '../model/overlay.js';
+import { NONE } from '../model/lists.js';
 import { methodNames, methodOf } from '../model/prototypes.js';
 import { settle, type TypeRef } from '../model/types.js';
 import type { Vocabulary } from '../model/vocabulary.js';
@@ -107,7 +107,7 @@ export function typeConfigurator(
         ? { ...element, type: settle(members.value as TypeRef) }
         : element;
     if (type === Type) return typed;
-    const annotations = withAnnotation(element.annotations, annotation, origin, (a, b) => vocabulary.competes(a, b));
+    const annotations = withAnnotation(element.annotations, annotation, origin, vocabulary);
     const { type: injected, setting: overrode } = typed as Partial<Slot>;
     return {
       ...typed,

@@ -49,12 +49,34 @@ export function plainBlueprint(subject: Class, { tools }: Discovered): Blueprint
 
 /** The beans with the inline beans inside them, at any depth. */
 function withInline(beans: readonly BeanModel[]): BeanModel[] {
-  const all = [...beans];
+  const all = beans.slice();
   for (const bean of all) {
-    for (const { binding } of bean.injectionPoints)
+    for (let i = 0; i < bean.injectionPoints.length; i++) {
+      const { binding } = bean.injectionPoints[i]!;
       if (binding.kind === 'bean' && binding.bean.host === bean) all.push(binding.bean);
+    }
   }
   return all;
+}
+
+function namesInterceptors({ definition: { type } }: Blueprint): boolean {
+  return (
+    has(type, Interceptors) ||
+    (type.methods.size > 0 && [...type.methods.values()].some((method) => has(method, Interceptors)))
+  );
+}
+
+/** Gives each class's bean its interception. Returns the beans with their inline ones, and the interceptors that they name. */
+function weave(beans: readonly BeanModel[], weaver: Weaver): BeanModel[] {
+  const known = withInline(beans);
+  for (const bean of known) if (bean.kind === 'class') weaver.weave(bean);
+  return known.concat(withInline([...weaver.direct.values()]));
+}
+
+function freeze(beans: readonly BeanModel[]): Map<string, BeanModel> {
+  const byKey = new Map<string, BeanModel>();
+  for (const bean of beans) byKey.set(bean.key, Object.freeze(bean));
+  return byKey;
 }
 
 /** Builds, enables, weaves and validates the beans, with extensions between the steps. Faults go to `problems`. */
@@ -65,24 +87,20 @@ export async function deploy(found: Discovered, extensions: Extensions, problems
   const builder = new BeanBuilder(tools);
   const blueprints = await extensions.processTypes(discovered);
   const errors = problems.errorCount;
-  const built = await extensions.processAttributes(blueprints.flatMap((blueprint) => builder.build(blueprint)));
+  const built = await extensions.processAttributes(builder.build(blueprints));
   // A producer with no type may be the very bean that something else is missing.
   if (problems.errorCount > errors && built.some(({ types }) => !types.length)) doubts.add('everything');
 
   const enabled = enable(built, discovered);
   const additions = await extensions.afterDiscovery(
-    [...enabled.beans, ...enabled.interceptors, ...enabled.decorators],
+    enabled.beans.concat(enabled.interceptors, enabled.decorators),
     tools,
   );
   if (extensions.failed) doubts.add('everything');
-  const injectable = [
-    ...enabled.beans,
-    ...additions.beans.filter(({ alternative, priority }) => !alternative || priority !== undefined),
-  ];
+  const injectable = enabled.beans.concat(
+    additions.beans.filter(({ alternative, priority }) => !alternative || priority !== undefined),
+  );
 
-  const namesInterceptors = ({ definition: { type } }: Blueprint): boolean =>
-    has(type, Interceptors) ||
-    (type.methods.size > 0 && [...type.methods.values()].some((method) => has(method, Interceptors)));
   if (blueprints.some(namesInterceptors)) await loadShapeReader();
   const weaver = new Weaver(enabled, tools, (type) =>
     problems.attempt(() => {
@@ -92,10 +110,9 @@ export async function deploy(found: Discovered, extensions: Extensions, problems
       return builder.classBean(blueprint, { key: `${blueprint.definition.key} as interceptor`, kind: 'interceptor' });
     }),
   );
-  const known = withInline([...injectable, ...enabled.interceptors, ...enabled.decorators]);
-  for (const bean of known) if (bean.kind === 'class') weaver.weave(bean);
-  const all = [...known, ...withInline([...weaver.direct.values()])];
-  for (const { blueprint, owner } of all) if (blueprint?.problems && !owner) problems.absorb(blueprint.problems);
+  const all = weave(injectable.concat(enabled.interceptors, enabled.decorators), weaver);
+  for (const { blueprint } of all.filter((bean) => bean.blueprint?.problems && !bean.owner))
+    problems.absorb(blueprint!.problems!);
 
   const resolver = new Resolver(injectable);
   const diagnostician = new Diagnostician(
@@ -105,12 +122,13 @@ export async function deploy(found: Discovered, extensions: Extensions, problems
   );
   validate(all, { discovered, resolver, diagnostician, contexts: additions.contexts });
   const beans = analyse(all, resolver, problems);
-  const byKey = new Map<string, BeanModel>();
-  for (const bean of beans) byKey.set(bean.key, Object.freeze(bean));
+  const byKey = freeze(beans);
   if (!problems.errorCount) await extensions.afterValidation(injectable);
 
-  const observers = [...injectable.flatMap((bean) => bean.observers), ...additions.observers].sort(
-    (a, b) => a.priority - b.priority,
-  );
+  const observers = injectable
+    .filter((bean) => bean.observers.length)
+    .flatMap((bean) => bean.observers)
+    .concat(additions.observers)
+    .sort((a, b) => a.priority - b.priority);
   return { beans, byKey, resolver, weaver, diagnostician, observers, contexts: additions.contexts, discovered };
 }

@@ -4,7 +4,7 @@ import type { Absence } from '../discovery/definition.js';
 import type { Discovered, Enabling } from '../discovery/discover.js';
 import { factOf } from '../model/annotated-type.js';
 import { isAnnotationType, type AnnotationType } from '../model/annotation.js';
-import { append } from '../model/identity.js';
+import { append } from '../model/lists.js';
 import { lineageOf, type TypeRef } from '../model/types.js';
 import { listOf } from '../problems/print.js';
 import { completeQualifiers } from './attributes.js';

@@ -145,12 +145,7 @@ export class Extensions {
         // What is wrong with them is found again when the real ones are built.
         const draft = { ...tools, problems: tools.problems.draft() };
         const builder = new BeanBuilder(draft);
-        return [
-          ...enable(
-            left().flatMap((each) => builder.build(each)),
-            { ...discovered, tools: draft },
-          ).beans,
-        ];
+        return [...enable(builder.build(left()), { ...discovered, tools: draft }).beans];
       },
       resolve: (beans) => {
         const winners = narrow(beans as readonly BeanModel[]);

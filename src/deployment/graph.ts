@@ -1,8 +1,16 @@
 // Orders the beans and works out what follows from their dependencies. Nothing here recurses: chains can be long.
-import { append } from '../model/identity.js';
+import { append, grown, NONE } from '../model/lists.js';
 import { elementOf, type TypeRef } from '../model/types.js';
 import type { Problems } from '../problems/collector.js';
-import { hasCleanup, isApplicationWide, isProxied, type BeanModel, type Binding } from './bean.js';
+import {
+  hasCleanup,
+  isApplicationWide,
+  isProxied,
+  type BeanModel,
+  type Binding,
+  type Call,
+  type Chain,
+} from './bean.js';
 import type { Resolver } from './resolver.js';
 
 type Edges = (bean: BeanModel) => readonly BeanModel[];
@@ -12,38 +20,38 @@ export function boundBeans(binding: Binding): readonly BeanModel[] {
   return binding.kind === 'bean' ? [binding.bean] : binding.kind === 'all' ? binding.beans : [];
 }
 
-/** Tarjan's strongly connected components. Each comes after all those that it has an edge to. */
-function components(beans: readonly BeanModel[], edgesOf: Edges): BeanModel[][] {
-  const [UNSEEN, DONE] = [-1, Infinity];
+/** Tarjan's strongly connected components. `found` gets each one after all those that it has an edge to. */
+function findComponents(beans: readonly BeanModel[], edgesOf: Edges, found: (component: BeanModel[]) => void): void {
+  const [UNSEEN, DONE] = [-1, beans.length];
   const numbers = new Map<BeanModel, number>();
-  for (const bean of beans) numbers.set(bean, UNSEEN);
-  const found: BeanModel[][] = [];
+  beans.forEach((bean) => numbers.set(bean, UNSEEN));
   const open: BeanModel[] = [];
-  const path: { bean: BeanModel; edges: readonly BeanModel[]; next: number; low: number }[] = [];
+  const path: { number: number; edges: readonly BeanModel[]; next: number; low: number }[] = [];
   const enter = (bean: BeanModel): void => {
-    numbers.set(bean, open.length);
-    path.push({ bean, edges: edgesOf(bean), next: 0, low: open.length });
-    open.push(bean);
+    const number = open.push(bean) - 1;
+    numbers.set(bean, number);
+    path.push({ number, edges: edgesOf(bean), next: 0, low: number });
   };
-  for (const root of beans) {
-    if (numbers.get(root) === UNSEEN) enter(root);
-    for (let top; (top = path.at(-1));) {
-      const target = top.edges[top.next++];
-      if (target) {
-        const number = numbers.get(target) ?? DONE;
-        if (number === UNSEEN) enter(target);
-        else top.low = Math.min(top.low, number);
-        continue;
-      }
-      path.pop();
-      if (top.low < numbers.get(top.bean)!) path.at(-1)!.low = Math.min(path.at(-1)!.low, top.low);
-      else {
-        found.push(open.splice(top.low));
-        for (const bean of found.at(-1)!) numbers.set(bean, DONE);
-      }
+  const step = (): void => {
+    const top = path[path.length - 1]!;
+    while (top.next < top.edges.length) {
+      const target = top.edges[top.next++]!;
+      const number = numbers.get(target) ?? DONE;
+      if (number === UNSEEN) return enter(target);
+      top.low = Math.min(top.low, number);
     }
-  }
-  return found;
+    path.pop();
+    if (top.low < top.number) path.at(-1)!.low = Math.min(path.at(-1)!.low, top.low);
+    else {
+      const component = open.splice(top.low);
+      for (let i = 0; i < component.length; i++) numbers.set(component[i]!, DONE);
+      found(component);
+    }
+  };
+  beans.forEach((root) => {
+    if (numbers.get(root) === UNSEEN) enter(root);
+    while (path.length) step();
+  });
 }
 
 /** The shortest way from a bean back to itself, within one component. */
@@ -80,32 +88,43 @@ function spread(
   }
 }
 
-function connect(bean: BeanModel): void {
-  const needs: BeanModel[] = [];
-  const others: BeanModel[] = [];
-  const { owner, maker, interception } = bean;
-  for (const { binding, later } of bean.injectionPoints) {
-    for (const target of boundBeans(binding)) (later || isProxied(target) ? others : needs).push(target);
-  }
-  for (const { bean: target, reads, deferred } of bean.mentions) {
-    if (target) (deferred || (isProxied(target) && !reads) ? others : needs).push(target);
-  }
-  if (owner) ('holder' in maker && maker.holder ? others : needs).push(owner);
-  if (interception) needs.push(...interception.interceptors, ...interception.decorators.map((each) => each.bean));
-  bean.needs = needs;
-  bean.uses = others.length ? [...needs, ...others] : needs;
+const isAsync = ({ async }: Call): boolean => async;
+const isAsyncChain = (chain: Chain | undefined): boolean => !!chain?.links.some(({ call }) => call.async);
 
-  const isAsync = ({ async }: { async: boolean }): boolean => async;
-  const around = [interception?.construct, interception?.postConstruct];
+/** Notes what a bean needs and uses, and the flags that it has of its own. */
+function connect(bean: BeanModel): void {
+  const { owner, maker, interception, injectionPoints, mentions } = bean;
+  let needs: readonly BeanModel[] = NONE;
+  let others: readonly BeanModel[] = NONE;
+  const link = (target: BeanModel, canWait: boolean): void => {
+    if (canWait) others = grown(others, target);
+    else needs = grown(needs, target);
+  };
+  bean.tracked = hasCleanup(bean);
+  for (let i = 0; i < injectionPoints.length; i++) {
+    const { binding, later } = injectionPoints[i]!;
+    if (binding.kind === 'bean') link(binding.bean, later || isProxied(binding.bean));
+    else if (binding.kind === 'all') for (const target of binding.beans) link(target, later || isProxied(target));
+    else if (binding.kind === 'instance') bean.tracked = true;
+  }
+  for (let i = 0; i < mentions.length; i++) {
+    const { bean: target, reads, deferred } = mentions[i]!;
+    if (target) link(target, deferred || (isProxied(target) && !reads));
+    if (target?.sharing === 'dependent') bean.tracked = true;
+  }
+  if (owner) link(owner, 'holder' in maker && !!maker.holder);
+  if (interception) {
+    for (const interceptor of interception.interceptors) link(interceptor, false);
+    for (const decorator of interception.decorators) link(decorator.bean, false);
+  }
+  bean.needs = needs;
+  bean.uses = others.length ? needs.concat(others) : needs;
   bean.async = bean.waits =
     ('call' in maker && maker.call.async) ||
     bean.calls.some(isAsync) ||
     bean.postConstruct.some(isAsync) ||
-    around.some((chain) => chain?.links.some(({ call }) => call.async));
-  bean.tracked =
-    hasCleanup(bean) ||
-    bean.injectionPoints.some(({ binding }) => binding.kind === 'instance') ||
-    bean.mentions.some(({ bean: target }) => target?.sharing === 'dependent');
+    isAsyncChain(interception?.construct) ||
+    isAsyncChain(interception?.postConstruct);
 }
 
 /** Whether an event that is declared as one type may be observed as another. */
@@ -120,7 +139,8 @@ function indirectUses(beans: readonly BeanModel[], resolver: Resolver): Map<Bean
   const found = new Map<BeanModel, BeanModel[]>();
   const observing = beans.filter(({ observers }) => observers.length);
   for (const bean of beans) {
-    for (const { binding, type } of bean.injectionPoints) {
+    for (let i = 0; i < bean.injectionPoints.length; i++) {
+      const { binding, type } = bean.injectionPoints[i]!;
       if (binding.kind !== 'instance' && binding.kind !== 'event') continue;
       const element = elementOf(type);
       const targets =
@@ -146,14 +166,12 @@ export function analyse(beans: readonly BeanModel[], resolver: Resolver, problem
   const levels: Edges[] = [anyUse, ({ uses }) => uses, blocking];
   const ordered: BeanModel[] = [];
   const place = (group: readonly BeanModel[], level: number): void => {
-    for (const component of components(group, levels[level]!)) {
-      if (component.length > 1 && level < levels.length - 1) place(component, level + 1);
-      else {
-        if (component.length > 1 || blocking(component[0]!).includes(component[0]!))
-          reportCycle(ringThrough(component, blocking), problems);
-        for (const bean of component) bean.index = ordered.push(bean) - 1;
-      }
-    }
+    findComponents(group, levels[level]!, (component) => {
+      if (component.length > 1 && level < levels.length - 1) return place(component, level + 1);
+      if (component.length > 1 || blocking(component[0]!).includes(component[0]!))
+        reportCycle(ringThrough(component, blocking), problems);
+      for (let i = 0; i < component.length; i++) component[i]!.index = ordered.push(component[i]!) - 1;
+    });
   };
   place(beans, 0);
   for (const bean of indirect.keys()) bean.uses = anyUse(bean);

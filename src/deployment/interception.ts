@@ -1,9 +1,16 @@
 // Works out which interceptors and decorators stand around each method of a bean.
 import { Delegate, Inject, Interceptors } from '../annotations/built-in.js';
 import type { MergeTools } from '../discovery/patch.js';
-import { annotationsOf, factOf, has, type Annotated, type AnnotatedMethod } from '../model/annotated-type.js';
+import {
+  annotationsOf,
+  factOf,
+  has,
+  type Annotated,
+  type AnnotatedMethod,
+  type AnnotatedType,
+} from '../model/annotated-type.js';
 import { areEquivalent, hasAll, type Annotation } from '../model/annotation.js';
-import { NONE } from '../model/overlay.js';
+import { NONE } from '../model/lists.js';
 import { methodNames, methodOf } from '../model/prototypes.js';
 import { settle, Token, type Class, type TypeRef } from '../model/types.js';
 import type { Advice, BeanModel, Chain, Link, Point } from './bean.js';
@@ -64,7 +71,6 @@ export class Weaver {
 
   /** The enabled decorators, in order, whose delegate a bean of these types and qualifiers could be. */
   decoratorsFor(types: readonly TypeRef[], qualifiers: readonly Annotation[]): BeanModel[] {
-    if (!this.#delegates.size) return [];
     return [...this.#delegates]
       .filter(([, point]) => types.includes(point.type) && hasAll(qualifiers, requiredQualifiers(point.qualifiers)))
       .map(([bean]) => bean);
@@ -72,16 +78,23 @@ export class Weaver {
 
   /** Gives a class's bean its interception, if anything applies to it. */
   weave(bean: BeanModel): void {
-    const { vocabulary } = this.#tools;
     const { type } = bean.blueprint!.definition;
-    const decorators = bean.host ? NONE : this.decoratorsFor(bean.types, bean.qualifiers);
-    const isMarked = ({ annotations }: Annotated): boolean =>
-      annotations.some(
-        ({ value }) => value.type === Interceptors || /^(binding|stereotype)$/.test(vocabulary.roleOf(value.type)),
-      );
-    const hasMarks = isMarked(type) || (type.methods.size > 0 && [...type.methods.values()].some(isMarked));
-    if (!hasMarks && !decorators.length && !bean.advice) return;
+    const decorators = bean.host || !this.#delegates.size ? NONE : this.decoratorsFor(bean.types, bean.qualifiers);
+    const hasMarks = this.#isMarked(type) || (type.methods.size > 0 && [...type.methods.values()].some(this.#isMarked));
+    if (hasMarks || decorators.length || bean.advice) this.#surround(bean, type, decorators);
+  }
 
+  /** Whether an element has an annotation that may bring an interceptor. */
+  readonly #isMarked = ({ annotations }: Annotated): boolean => {
+    for (let i = 0; i < annotations.length; i++) {
+      const { type } = annotations[i]!.value;
+      const role = this.#tools.vocabulary.roleOf(type);
+      if (type === Interceptors || role === 'binding' || role === 'stereotype') return true;
+    }
+    return false;
+  };
+
+  #surround(bean: BeanModel, type: AnnotatedType, decorators: readonly BeanModel[]): void {
     const interceptors: BeanModel[] = [];
     const classBindings = this.#bindingsOf(type, bean.name);
     const chain = (phase: keyof Advice, method?: AnnotatedMethod): Chain | undefined => {
@@ -104,7 +117,7 @@ export class Weaver {
     for (const name of methodNames(type.class)) {
       if (bean.advice?.invoke.some((call) => call.name === name)) continue;
       const declared = type.methods.get(name);
-      const found = declared && isMarked(declared) ? chain('invoke', declared) : shared;
+      const found = declared && this.#isMarked(declared) ? chain('invoke', declared) : shared;
       if (found) methods.set(name, found);
     }
     const [construct, postConstruct, preDestroy] = [chain('construct'), chain('postConstruct'), chain('preDestroy')];

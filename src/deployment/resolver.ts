@@ -2,8 +2,7 @@
 import { Any, Default } from '../annotations/built-in.js';
 import { bindingKey, hasAll, type Annotation } from '../model/annotation.js';
 import { Arguments, BEAN_MANAGER, CONTAINER, Conversation, EventMetadata, InjectionPoint } from '../model/contracts.js';
-import { append } from '../model/identity.js';
-import { NONE } from '../model/overlay.js';
+import { append, NONE } from '../model/lists.js';
 import { elementOf, kindOf, Token, type TypeRef } from '../model/types.js';
 import type { BeanModel, Binding, BuiltIn, Query } from './bean.js';
 
@@ -63,7 +62,7 @@ export class Resolver {
   constructor(beans: readonly BeanModel[]) {
     this.#all = beans;
     for (const bean of beans) {
-      for (const type of bean.types) append(this.#byType, type, bean);
+      for (let i = 0; i < bean.types.length; i++) append(this.#byType, bean.types[i]!, bean);
       if (bean.named !== undefined) append(this.#byName, bean.named, bean);
     }
   }
@@ -83,8 +82,9 @@ export class Resolver {
   /** Every bean with the type and the qualifiers. */
   matching({ type, qualifiers, exact }: Query): readonly BeanModel[] {
     const required = requiredQualifiers(qualifiers);
-    const telling = required.find((qualifier) => qualifier.type !== Any);
     const ofType = this.ofType(type);
+    if (ofType.length === 1 && !exact) return hasAll(ofType[0]!.qualifiers, required) ? ofType : NONE;
+    const telling = required.find((qualifier) => qualifier.type !== Any);
     const pool = ofType.length > MANY && telling ? this.#qualified(type, telling) : ofType;
     const found = pool.filter((bean) => hasAll(bean.qualifiers, required));
     if (!exact || type instanceof Token) return found;

@@ -12,7 +12,7 @@ import {
 } from '../model/annotation.js';
 import { BEAN_MANAGER, Instance } from '../model/contracts.js';
 import { isPlainObject, valueKey } from '../model/identity.js';
-import { NONE } from '../model/overlay.js';
+import { grown, NONE } from '../model/lists.js';
 import { isAsyncFunction, methodNames, methodOf, type Method } from '../model/prototypes.js';
 import { requireType, settle, token, type Class, type TypeRef } from '../model/types.js';
 import type { Origin } from '../problems/origin.js';
@@ -177,7 +177,7 @@ export class Synthesiser {
       for (const each of annotations) requireAnnotation(each, '"inject"');
       const need = { type: settle(requireType(type, '"inject"')), annotations, origin };
       const point = newPoint(bean, need, { member: 'constructor', position }, this.#tools);
-      bean.injectionPoints.push(point);
+      bean.injectionPoints = grown(bean.injectionPoints, point);
       return { kind: 'inject', point };
     });
     const method = (...injected: unknown[]): unknown =>
@@ -229,7 +229,7 @@ export class Synthesiser {
       const need = { type: owner.types[0] ?? Object, annotations: owner.qualifiers, origin };
       const point = newPoint(bean, need, { member: undefined }, this.#tools);
       point.binding = { kind: 'bean', bean: owner };
-      bean.injectionPoints.push(point);
+      bean.injectionPoints = grown(bean.injectionPoints, point);
       receiver = { kind: 'inject', point };
     }
     // The overlays' values for the parameters are in the owner's blueprint, which this bean has only while it is wired.

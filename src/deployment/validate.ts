@@ -53,7 +53,10 @@ export function validate(beans: readonly BeanModel[], validation: Validation): v
 export function bindPoints(beans: readonly BeanModel[], validation: Validation): void {
   const { discovered, diagnostician } = validation;
   const { doubts, tools } = discovered;
-  const unresolved = beans.flatMap((bean) => bean.injectionPoints.filter((point) => !bindPoint(point, validation)));
+  const unresolved: Point[] = [];
+  for (const { injectionPoints: points } of beans) {
+    for (let i = 0; i < points.length; i++) if (!bindPoint(points[i]!, validation)) unresolved.push(points[i]!);
+  }
   for (const bean of beans) if (bean.mentions.length) bindMentions(bean, validation);
 
   const askers = new Map<BeanModel, BeanModel>();
@@ -86,9 +89,9 @@ function pathTo(bean: BeanModel, askers: ReadonlyMap<BeanModel, BeanModel>): str
 function checkScope(bean: BeanModel, { discovered: { tools }, contexts }: Validation): void {
   const { name, scope, types, origin } = bean;
   const refuse = (message: string): void => tools.problems.error('DEFINITION', `${name} ${message}`, origin);
-  bean.sharing =
-    SHARING.get(scope) ?? (tools.vocabulary.roleOf(scope) === 'scope' ? 'contextual' : 'contextual-direct');
-  if (!SHARING.has(scope) && !contexts.has(scope))
+  const builtIn = SHARING.get(scope);
+  bean.sharing = builtIn ?? (tools.vocabulary.roleOf(scope) === 'scope' ? 'contextual' : 'contextual-direct');
+  if (!builtIn && !contexts.has(scope))
     refuse(`is ${scope.name}, and no extension gives that scope a context. Call addContext in afterBeanDiscovery.`);
   if (bean.eager && !isApplicationWide(bean))
     refuse(`is Eager and ${scope.name}. Only an ApplicationScoped or Singleton bean can be created at start.`);

@@ -24,9 +24,9 @@ import {
   type AnnotatedType,
   type Slot,
 } from '../model/annotated-type.js';
-import type { Annotation, AnnotationType } from '../model/annotation.js';
+import { annotationIn, type Annotation, type AnnotationType } from '../model/annotation.js';
 import { Expression } from '../model/contracts.js';
-import { NONE } from '../model/overlay.js';
+import { compact, grown, NONE } from '../model/lists.js';
 import { isAsyncFunction, methodOf, setterName, type Method } from '../model/prototypes.js';
 import { settle, type Class, type TypeRef } from '../model/types.js';
 import type { Origin } from '../problems/origin.js';
@@ -53,6 +53,13 @@ export interface Site {
 const ABSENT: Binding = { kind: 'absent' };
 const NOTHING: Recipe<Point> = { kind: 'constant', value: undefined };
 
+const isBareName = ({ type, members }: Annotation): boolean => type === Named && !members.value;
+
+/** On a field, a bare `Named()` means the field's name. */
+function namedAfter(field: string | undefined, qualifiers: readonly Annotation[]): Annotation[] {
+  return qualifiers.map((each) => (isBareName(each) ? Named(field) : each));
+}
+
 /** An injection point that is not resolved yet. */
 export function newPoint(
   bean: BeanModel | undefined,
@@ -60,22 +67,18 @@ export function newPoint(
   { member, position, later = false }: Site,
   { vocabulary }: Pick<MergeTools, 'vocabulary'>,
 ): Point {
-  const find = (wanted: AnnotationType): Annotation | undefined => annotations.find((each) => each.type === wanted);
-  const exact = find(Exact)?.members.value as TypeRef | undefined;
+  const exact = annotationIn(annotations, Exact)?.members.value as TypeRef | undefined;
   const qualifiers = vocabulary.withRole(annotations, 'qualifier');
   return {
     type: exact ? settle(exact) : type,
-    // On a field, a bare `Named()` means the field's name.
-    qualifiers: qualifiers.map((each) =>
-      each.type === Named && !each.members.value && position === undefined ? Named(member) : each,
-    ),
+    qualifiers: qualifiers.length && position === undefined ? namedAfter(member, qualifiers) : qualifiers,
     annotations,
     bean,
     member,
     position,
-    delegate: !!find(Delegate),
+    delegate: !!annotationIn(annotations, Delegate),
     exact: !!exact,
-    optional: !!find(Optional),
+    optional: !!annotationIn(annotations, Optional),
     later,
     origin,
     binding: ABSENT,
@@ -97,13 +100,14 @@ export class Wiring {
   /** The compiled value under a key of the blueprint. */
   value(key: Parameters<Blueprint['values']['get']>[0], site: Site): Recipe<Point> {
     const compiled = this.#bean.blueprint?.values.get(key);
-    return compiled
-      ? mapRecipe(
-          compiled.recipe,
-          (need) => this.#point(need, site),
-          (template) => this.#mention(template, site),
-        )
-      : NOTHING;
+    if (!compiled) return NOTHING;
+    const { recipe } = compiled;
+    if (recipe.kind === 'constant') return recipe;
+    return mapRecipe(
+      recipe,
+      (need) => this.#point(need, site),
+      (template) => this.#mention(template, site),
+    );
   }
 
   /** A field's or a parameter's value, or else its injection. */
@@ -111,8 +115,7 @@ export class Wiring {
     if (slot.setting?.value.kind === 'value') return this.value(slot.setting, site);
     const origin = slot.setting?.origin ?? slot.origin;
     const annotations = annotationsOf(slot);
-    const bareName =
-      site.position !== undefined && annotations.some(({ type, members }) => type === Named && !members.value);
+    const bareName = site.position !== undefined && annotations.some(isBareName);
     if ((slot.type || has(slot, Exact)) && !bareName) {
       return { kind: 'inject', point: this.#point({ type: slot.type!, annotations, origin }, site) };
     }
@@ -132,7 +135,8 @@ export class Wiring {
   /** `skip` is the position of an observer's event, or of a disposer's product. */
   parameters(slots: readonly Slot[], member: string, skip?: number): Recipe<Point>[] {
     return slots.map((slot, position) => {
-      checkPlacement(slot, 'parameter', () => `parameter ${position} of ${this.#bean.name}.${member}`, this.#tools);
+      if (slot.annotations.length)
+        checkPlacement(slot, 'parameter', () => `parameter ${position} of ${this.#bean.name}.${member}`, this.#tools);
       return position === skip ? NOTHING : this.slot(slot, { member, position, later: skip !== undefined });
     });
   }
@@ -151,10 +155,12 @@ export class Wiring {
 
   /** Wires the fields, initialiser methods, calls and hooks of a class, or of a product. */
   members(type: AnnotatedType): void {
-    const bean = this.#bean;
     if (type.fields.size) this.#fields(type);
-    if (!type.methods.size && !type.calls.length) return;
+    if (type.methods.size || type.calls.length) this.#methods(type);
+  }
 
+  #methods(type: AnnotatedType): void {
+    const bean = this.#bean;
     const methods = [...type.methods.values()];
     for (const method of methods) this.#checkMember(method, 'method');
     const marked = (annotation: AnnotationType): AnnotatedMethod[] =>
@@ -216,9 +222,11 @@ export class Wiring {
   }
 
   #fields(type: AnnotatedType): void {
-    const [values, injections, live]: [Assignment[], Assignment[], Omit<Assignment, 'recipe'>[]] = [[], [], []];
+    const values: Assignment[] = [];
+    const injections: Assignment[] = [];
+    const live: Omit<Assignment, 'recipe'>[] = [];
     for (const field of type.fields.values()) {
-      this.#checkMember(field, 'field');
+      if (field.annotations.length) this.#checkMember(field, 'field');
       const { name, access, setting, unconfirmed = false } = field;
       const isValue = setting?.value.kind === 'value';
       const isLive = has(field, Live);
@@ -236,12 +244,11 @@ export class Wiring {
         origin,
       });
     }
-    this.#bean.assignments = injections.length ? [...values, ...injections] : values;
-    this.#bean.live = live;
+    this.#bean.assignments = values.concat(injections);
+    this.#bean.live = compact(live);
   }
 
   #checkMember(member: AnnotatedField | AnnotatedMethod, kind: 'field' | 'method'): void {
-    if (!member.annotations.length) return;
     const { vocabulary, problems } = this.#tools;
     const subject = (): string => `${this.#bean.name}.${member.name}`;
     const refuse = (message: string, origin: Origin = member.annotations.at(-1)!.origin): void =>
@@ -276,7 +283,7 @@ export class Wiring {
   #point(need: Need, site: Site): Point {
     const point = newPoint(this.#bean, need, site, this.#tools);
     if (need.inline) point.binding = { kind: 'bean', bean: this.#inline(need.inline, this.#bean) };
-    this.#bean.injectionPoints.push(point);
+    this.#bean.injectionPoints = grown(this.#bean.injectionPoints, point);
     return point;
   }
 

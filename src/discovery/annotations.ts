@@ -1,7 +1,7 @@
 // Turns the annotations that files write into annotations.
 import { ANNOTATIONS } from '../annotations/built-in.js';
 import { createAnnotation } from '../annotations/define.js';
-import { isAnnotation, type Annotation, type AnnotationType } from '../model/annotation.js';
+import { isAnnotation, type Annotation, type AnnotationType, type Members } from '../model/annotation.js';
 import type { AnnotationSpec, ValueSpec } from '../model/overlay.js';
 import { ClassType, type TypeRef } from '../model/types.js';
 import { parseType } from '../overlay/names.js';
@@ -21,6 +21,14 @@ export function toAnnotation(spec: AnnotationSpec, names: Names, properties: Pro
   const found = names.resolve(spec.name, ANNOTATION);
   if (isAnnotation(found)) return found;
   const type: AnnotationType = found;
+  if (spec.members.length || spec.qualifiers.length)
+    return createAnnotation(type, membersOf(spec, type, names, properties));
+  if (type.memberTypes.value && NEEDS_VALUE.test(type.name) && Object.keys(type.memberTypes)[0] === 'value')
+    throw fault('SCHEMA', `${type.name} needs a value.`, spec.name.origin);
+  return (type as unknown as () => Annotation)();
+}
+
+function membersOf(spec: AnnotationSpec, type: AnnotationType, names: Names, properties: Properties): Members {
   const known = Object.keys(type.memberTypes);
   const members: Record<string, unknown> = {};
 
@@ -46,10 +54,7 @@ export function toAnnotation(spec: AnnotationSpec, names: Names, properties: Pro
     }
     members.qualifiers = spec.qualifiers.map((each) => toAnnotation(each, names, properties));
   }
-  if (Object.keys(members).length) return createAnnotation(type, members);
-  if (NEEDS_VALUE.test(type.name) && known[0] === 'value')
-    throw fault('SCHEMA', `${type.name} needs a value.`, spec.name.origin);
-  return (type as unknown as () => Annotation)();
+  return members;
 }
 
 function memberValue(spec: ValueSpec, type: TypeRef, subject: string, names: Names, properties: Properties): unknown {

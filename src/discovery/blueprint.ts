@@ -1,14 +1,21 @@
 // Compiles every value of a definition, once all the layers have had their say.
 import { Named, Secret } from '../annotations/built-in.js';
 import { has, membersOf, type AnnotatedType, type Setting, type Slot } from '../model/annotated-type.js';
-import type { ValueSpec } from '../model/overlay.js';
+import type { CallSpec, ValueSpec } from '../model/overlay.js';
 import { methodOf } from '../model/prototypes.js';
-import type { TypeRef } from '../model/types.js';
+import type { Class } from '../model/types.js';
 import { fault } from '../problems/errors.js';
 import type { Fact } from '../problems/origin.js';
 import type { Recipe } from '../values/recipe.js';
 import { ValueCompiler, type Place, type ValueSettings } from './compile-value.js';
-import { impliesDefault, type Blueprint, type CompiledValue, type Definition, type Need } from './definition.js';
+import {
+  impliesDefault,
+  type Blueprint,
+  type CompiledValue,
+  type Definition,
+  type Member,
+  type Need,
+} from './definition.js';
 import { newDefinition, unvetoed } from './edit.js';
 import { CLASS } from './names.js';
 import { parameterNames } from './parameter-names.js';
@@ -26,105 +33,121 @@ export function toBlueprint(definition: Definition, outer: MergeTools, settings:
   ) {
     return { definition, values: NO_VALUES, problems: undefined };
   }
-  const problems = outer.problems.draft();
-  const tools = { ...outer, problems };
-  const { secrets } = problems;
-  const values = new Map<Fact<Setting> | ValueSpec, CompiledValue>();
-  const name = definition.id ?? tools.names.of(definition.subject);
+  return new BlueprintCompiler(definition, outer, settings).compile();
+}
 
-  const compile = (
-    key: Fact<Setting> | ValueSpec,
-    path: string,
-    build: (compiler: ValueCompiler) => Recipe<Need>,
-  ): void => {
+/** Finds the values of one definition, and compiles each. */
+class BlueprintCompiler {
+  readonly #definition: Definition;
+  readonly #tools: MergeTools;
+  readonly #settings: ValueSettings;
+  readonly #values = new Map<Fact<Setting> | ValueSpec, CompiledValue>();
+
+  constructor(definition: Definition, tools: MergeTools, settings: ValueSettings) {
+    this.#definition = definition;
+    this.#tools = { ...tools, problems: tools.problems.draft() };
+    this.#settings = settings;
+  }
+
+  compile(): Blueprint {
+    const definition = this.#definition;
+    const { type, production, subject, id } = definition;
+    const { names, problems } = this.#tools;
+    const name = id ?? names.of(subject);
+    const callable = production ? production.factory?.value : type.class;
+    if (type.parameters?.some(hasValue)) this.#parameters(callable, type.parameters, '', name, !production);
+    this.#members(type, '', name);
+    if (production?.value) {
+      const { secrets } = problems;
+      const secret = secrets.coversName(name) || secrets.coversName(membersOf(type, Named)?.value ?? '');
+      this.#slot({ ...type, type: subject, setting: production.value }, 'value', name, secret);
+    }
+    const values = this.#values.size ? this.#values : NO_VALUES;
+    return { definition, values, problems: problems.isEmpty ? undefined : problems };
+  }
+
+  /** `path` tells this value's inline beans from those of any other. */
+  #compiler(path: string): ValueCompiler {
     let count = 0;
-    const compiler = new ValueCompiler(tools, settings, (spec) =>
-      inlineBean(spec, `${definition.key}/${path}/${count++}`, tools, settings),
+    return new ValueCompiler(this.#tools, this.#settings, (spec) =>
+      inlineBean(spec, `${this.#definition.key}/${path}/${count++}`, this.#tools, this.#settings),
     );
-    values.set(key, { recipe: build(compiler), uses: compiler.uses });
-  };
+  }
 
-  const slot = (element: Slot, path: string, subject: string, secret: boolean, type = element.type): void => {
-    const { setting } = element;
-    if (setting?.value.kind !== 'value') return;
-    compile(setting, path, (compiler) =>
-      layered(setting, { subject, type, secret: secret || has(element, Secret) }, compiler),
-    );
-  };
+  #slot(slot: Slot, path: string, subject: string, secret: boolean, type = slot.type): void {
+    const compiler = this.#compiler(path);
+    const recipe = layered(slot.setting!, { subject, type, secret: secret || has(slot, Secret) }, compiler);
+    this.#values.set(slot.setting!, { recipe, uses: compiler.uses });
+  }
 
-  const takesSecret = (callable: unknown, position: number): boolean =>
-    secrets.coversName(parameterNames(callable)[position] ?? '');
+  #takesSecret(callable: unknown, position: number): boolean {
+    return this.#tools.problems.secrets.coversName(parameterNames(callable)[position] ?? '');
+  }
 
-  const parameters = (
-    callable: unknown,
-    slots: readonly Slot[],
-    path: string,
-    subject: string,
-    shown?: () => readonly (TypeRef | undefined)[],
-  ): void =>
-    slots.forEach((parameter, position) => {
-      if (parameter.setting?.value.kind !== 'value') return;
-      const type = parameter.type ?? problems.attempt(() => shown?.()[position]);
-      slot(
-        parameter,
+  /** A constructor's parameter of unknown type has that of its default value. */
+  #parameters(callable: unknown, slots: readonly Slot[], path: string, subject: string, isConstructor = false): void {
+    const { members, problems } = this.#tools;
+    slots.forEach((slot, position) => {
+      if (!hasValue(slot)) return;
+      const type =
+        slot.type ??
+        (isConstructor ? problems.attempt(() => members.shape(callable as Class).parameters[position]) : undefined);
+      this.#slot(
+        slot,
         `${path}${position}`,
         `Parameter ${position} of ${subject}`,
-        takesSecret(callable, position),
+        this.#takesSecret(callable, position),
         type,
       );
     });
-
-  const members = (type: AnnotatedType, path: string, subject: string): void => {
-    for (const field of type.fields.values())
-      slot(field, `${path}${field.name}`, `${subject}.${field.name}`, secrets.coversName(field.name));
-    for (const method of type.methods.values())
-      parameters(
-        methodOf(type.class, method.name),
-        method.parameters,
-        `${path}${method.name}.`,
-        `${subject}.${method.name}`,
-      );
-    for (const member of [...type.fields.values(), ...type.methods.values()]) {
-      if (member.product) members(member.product, `${path}${member.name}>`, `${subject}.${member.name}`);
-    }
-    type.calls.forEach(({ method, args }, call) =>
-      args.forEach((arg, position) => {
-        const place = {
-          subject: `Argument ${position} of ${subject}.${method}`,
-          type: type.methods.get(method)?.parameters[position]?.type,
-          secret: secrets.coversName(method) || takesSecret(methodOf(type.class, method), position),
-        };
-        compile(arg, `${path}call${call}.${position}`, (compiler) => compiler.compile(arg, place));
-      }),
-    );
-  };
-
-  const { type, production, subject } = definition;
-  parameters(
-    production ? production.factory?.value : type.class,
-    type.parameters ?? [],
-    '',
-    name,
-    production ? undefined : () => tools.members.shape(type.class!).parameters,
-  );
-  members(type, '', name);
-  if (production?.value) {
-    const secret = secrets.coversName(name) || secrets.coversName(membersOf(type, Named)?.value ?? '');
-    slot({ ...type, type: subject, setting: production.value }, 'value', name, secret);
   }
-  return { definition, values, problems };
+
+  #members(type: AnnotatedType, path: string, subject: string): void {
+    const { secrets } = this.#tools.problems;
+    const { fields, methods } = type;
+    fields.forEach((field, name) => {
+      if (hasValue(field)) this.#slot(field, path + name, `${subject}.${name}`, secrets.coversName(name));
+    });
+    methods.forEach(({ parameters }, name) =>
+      this.#parameters(methodOf(type.class, name), parameters, `${path}${name}.`, `${subject}.${name}`),
+    );
+    const products = ({ product }: Member, name: string): void =>
+      product && this.#members(product, `${path}${name}>`, `${subject}.${name}`);
+    fields.forEach(products);
+    methods.forEach(products);
+    type.calls.forEach((call, number) => this.#call(type, call, `${path}call${number}`, subject));
+  }
+
+  #call(type: AnnotatedType, { method, args }: CallSpec, path: string, subject: string): void {
+    args.forEach((arg, position) => {
+      const compiler = this.#compiler(`${path}.${position}`);
+      const recipe = compiler.compile(arg, {
+        subject: `Argument ${position} of ${subject}.${method}`,
+        type: type.methods.get(method)?.parameters[position]?.type,
+        secret:
+          this.#tools.problems.secrets.coversName(method) || this.#takesSecret(methodOf(type.class, method), position),
+      });
+      this.#values.set(arg, { recipe, uses: compiler.uses });
+    });
+  }
+}
+
+function hasValue({ setting }: Slot): boolean {
+  return setting?.value.kind === 'value';
 }
 
 /** Whether an entry aimed at one of its producers has left values on it. */
 function hasOverlaidMember({ fields, methods }: AnnotatedType): boolean {
-  for (const field of fields.values()) if (field.product) return true;
-  for (const method of methods.values())
-    if (method.product || method.parameters.some(({ setting }) => setting?.value.kind === 'value')) return true;
+  if (fields.size) for (const field of fields.values()) if (field.product) return true;
+  if (methods.size)
+    for (const method of methods.values()) if (method.product || method.parameters.some(hasValue)) return true;
   return false;
 }
 
 /** A setting's value. `$append`, `$prepend` and `$merge` build on the layers under it; anything else hides them. */
 function layered(setting: Fact<Setting>, place: Place, compiler: ValueCompiler): Recipe<Need> {
+  const { value } = setting;
+  if (value.kind === 'value' && value.spec.kind !== 'combine') return compiler.compile(value.spec, place);
   const specs: ValueSpec[] = [];
   for (let fact: Fact<Setting> | undefined = setting; fact?.value.kind === 'value'; fact = fact.overrode) {
     specs.unshift(fact.value.spec);

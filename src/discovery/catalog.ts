@@ -1,5 +1,5 @@
 import { isAnnotation, isAnnotationType } from '../model/annotation.js';
-import { append } from '../model/identity.js';
+import { append, NONE } from '../model/lists.js';
 import type { Filter } from '../model/overlay.js';
 import { isType, Token } from '../model/types.js';
 import type { Problems } from '../problems/collector.js';
@@ -43,6 +43,8 @@ export class Catalog {
   /** Some module failed to load, so what it exports is missing here. */
   incomplete = false;
   readonly #byName = new Map<string, Listing[]>();
+  /** What is not in `#byName` yet, which only overlays and messages need. */
+  readonly #unindexed: Listing[] = [];
   readonly #used = new Set<Matcher>();
   readonly #filters: ActiveFilters;
   readonly #modules: Modules;
@@ -55,8 +57,7 @@ export class Catalog {
   }
 
   async fill(classes: ClassList, files: readonly ScannedFile[], problems: Problems): Promise<void> {
-    if (Array.isArray(classes))
-      for (const value of classes as object[]) this.#list(value, (value as { name: string }).name, undefined);
+    if (Array.isArray(classes)) classes.forEach((value: { name: string }) => this.#list(value, value.name, undefined));
     else for (const [name, value] of Object.entries(classes)) this.#list(value, name, undefined);
 
     for (const file of files) {
@@ -102,11 +103,17 @@ export class Catalog {
   }
 
   named(name: string): readonly Listing[] {
-    return this.#byName.get(name) ?? [];
+    return this.#index().get(name) ?? NONE;
   }
 
   names(): Iterable<string> {
-    return this.#byName.keys();
+    return this.#index().keys();
+  }
+
+  #index(): ReadonlyMap<string, readonly Listing[]> {
+    if (this.#unindexed.length)
+      for (const listing of this.#unindexed.splice(0)) append(this.#byName, listing.name, listing);
+    return this.#byName;
   }
 
   /** The module that the scan found a class in, from the root. */
@@ -174,7 +181,7 @@ export class Catalog {
 
   #list(value: object, name: string, file: ScannedFile | undefined): void {
     const listing = { value, name, file };
-    append(this.#byName, name, listing);
+    this.#unindexed.push(listing);
     const known = this.listings.get(value);
     // An alias in some index module does not rename a class.
     if (!known || (known.file && known.name !== name && name === (value as { name: string }).name))

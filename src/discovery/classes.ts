@@ -20,24 +20,18 @@ function isDeclared(type: Class): boolean {
 /** Puts each class of the catalog in the registry, or notes why it is no bean. */
 export function discoverClasses(catalog: Catalog, mode: DiscoveryMode, merger: Merger, tools: MergeTools): void {
   const { names, problems } = tools;
-  for (const listing of catalog.listings.values()) {
+  catalog.listings.forEach((listing) => {
     const { value: subject, name, file } = listing;
-    if (!CLASS.accepts(subject) || (file && !isDeclared(subject) && !isClassSyntax(subject))) continue;
+    if (!CLASS.accepts(subject) || (file && !isDeclared(subject) && !isClassSyntax(subject))) return;
     const type = problems.attempt(() => decoratedType(subject, tools));
-    if (!type) {
-      tools.onDoubt();
-      continue;
-    }
+    if (!type) return tools.onDoubt();
     const definition = newDefinition(names.identity(subject), subject, type, {
       value: 'discovered',
       origin: type.origin,
     });
     const exclusion = catalog.excludedClasses.get(subject);
     const reason = exclusion ? 'is excluded' : whyNoBean(listing, type, mode, tools);
-    if (!reason) {
-      merger.registry.put(definition);
-      continue;
-    }
+    if (!reason) return merger.registry.put(definition);
     merger.absences.push({ name, types: typesOf(definition), reason, origin: exclusion?.origin });
     for (const member of producersOf(type)) {
       merger.absences.push({
@@ -47,7 +41,7 @@ export function discoverClasses(catalog: Catalog, mode: DiscoveryMode, merger: M
         origin: exclusion?.origin,
       });
     }
-  }
+  });
 }
 
 function whyNoBean(

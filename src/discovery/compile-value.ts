@@ -1,6 +1,7 @@
 // Turns what a file wrote into a recipe: placeholders filled, text converted, expressions parsed.
 import { Expression } from '../model/contracts.js';
 import { isObject } from '../model/identity.js';
+import { grown, NONE } from '../model/lists.js';
 import type { ScalarSpec, ValueSpec } from '../model/overlay.js';
 import { ClassType, Token, type TypeRef } from '../model/types.js';
 import { ContainerError, fault, originOf } from '../problems/errors.js';
@@ -47,7 +48,7 @@ function kindMadeBy(recipe: Recipe<Need>): 'list' | 'map' | 'single value' | und
 /** Compiles the values of one field, parameter or producer. */
 export class ValueCompiler {
   /** The placeholders that were filled. */
-  readonly uses: PropertyUse[] = [];
+  uses: readonly PropertyUse[] = NONE;
   readonly #tools: MergeTools;
   readonly #settings: ValueSettings;
   readonly #inline: (spec: Extract<ValueSpec, { kind: 'bean' }>) => Blueprint;
@@ -223,7 +224,7 @@ export class ValueCompiler {
       return this.#text(written, spec.natural, place, origin);
     }
     const { parts, uses } = properties.expand(written, origin);
-    for (const use of uses) this.uses.push(use);
+    for (const use of uses) this.uses = grown(this.uses, use);
     const secret = place.secret || uses.some(({ name }) => isSecretName(name));
     if (place.secret) for (const part of parts) if (typeof part === 'string') problems.secrets.addValue(part);
     if (place.type === Expression || parts.some((part) => typeof part !== 'string'))

@@ -10,6 +10,7 @@ import {
   type Setting,
 } from '../model/annotated-type.js';
 import type { Annotation } from '../model/annotation.js';
+import { grown, NONE } from '../model/lists.js';
 import type { Action, ValueSpec, Word } from '../model/overlay.js';
 import { kindOf, lineageOf, settle, Token, type Class, type TypeRef } from '../model/types.js';
 import type { Vocabulary } from '../model/vocabulary.js';
@@ -102,10 +103,12 @@ export function productTypes(member: Member): TypeRef[] {
 }
 
 /** The members marked `Produces`, fields first. */
-export function producersOf({ fields, methods }: AnnotatedType): Member[] {
-  return fields.size || methods.size
-    ? [...fields.values(), ...methods.values()].filter((member) => has(member, Produces))
-    : [];
+export function producersOf({ fields, methods }: AnnotatedType): readonly Member[] {
+  let producers: readonly Member[] = NONE;
+  if (fields.size) for (const field of fields.values()) if (has(field, Produces)) producers = grown(producers, field);
+  if (methods.size)
+    for (const method of methods.values()) if (has(method, Produces)) producers = grown(producers, method);
+  return producers;
 }
 
 /** The name that `Named()` gives a class, or a producer method such as `getPrice`. */

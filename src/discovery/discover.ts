@@ -18,6 +18,7 @@ import { fileState, Merger } from './merge.js';
 import { Modules, type ModuleCache } from './modules.js';
 import { ExcludedName, Names, TYPE_OR_ANNOTATION, type NameSettings } from './names.js';
 import type { MergeTools } from './patch.js';
+import { importSubjects } from './preload.js';
 import { withRequirements } from './requirements.js';
 import { activeFilters, scannedFiles } from './scan-settings.js';
 import { applySetting } from './set-option.js';
@@ -57,9 +58,10 @@ export async function discover(
   await catalog.fill(settings.classes, files, problems);
   if (catalog.incomplete) return undefined;
   catalog.add(input.added);
-  warnOfCopies(catalog, root, problems);
+  if (files.length) warnOfCopies(catalog, root, problems);
 
-  // Known to be needed, so loaded now: finding out in the middle of a merge would cost a second one.
+  // What is known to be needed is loaded now: finding out in the middle of a merge would cost a second one.
+  await importSubjects(input, settings, nameSettings(catalog));
   if (layers.some(({ overlay }) => overlay.entries.some(({ members }) => members.length))) await loadShapeReader();
   const discovered = await modules.settle(() => merge(input, settings, nameSettings(catalog), problems.draft()));
   problems.absorb(discovered.tools.problems);
@@ -132,11 +134,10 @@ function merge(
   const enabled = (key: 'alternatives' | 'interceptors' | 'decorators'): Enabling[] =>
     layers.flatMap(({ overlay }, rank) => overlay[key].flatMap((name) => enabling(name, rank, tools)));
   const files = new Set<string>();
-  const definitions = merger.registry.all().flatMap((definition) => withRequirements(definition, merger, tools));
+  const valueSettings = { root, profiles, allowMissing, files };
+  const definitions = withRequirements(merger, tools);
   return {
-    blueprints: definitions.map((definition) =>
-      toBlueprint(definition, tools, { root, profiles, allowMissing, files }),
-    ),
+    blueprints: definitions.map((definition) => toBlueprint(definition, tools, valueSettings)),
     absences: [...stillAbsent(merger.absences, definitions), ...catalog.excludedOffers()],
     alternatives: enabled('alternatives'),
     interceptors: enabled('interceptors'),

@@ -10,7 +10,8 @@ import {
   type AnnotatedType,
 } from '../model/annotated-type.js';
 import type { Annotation } from '../model/annotation.js';
-import { NONE, type Entry } from '../model/overlay.js';
+import { NONE } from '../model/lists.js';
+import type { Entry } from '../model/overlay.js';
 import { lineageOf, Token, type Class, type TypeRef } from '../model/types.js';
 import { fault } from '../problems/errors.js';
 import type { Fact, Origin } from '../problems/origin.js';

@@ -25,7 +25,7 @@ import {
   withMember,
   withoutProducer,
 } from './edit.js';
-import { CLASS, ExcludedName, TYPE } from './names.js';
+import { CLASS, ExcludedName } from './names.js';
 import { bareType, decoratedType, type MergeTools } from './patch.js';
 import { Registry, type Target } from './registry.js';
 
@@ -62,14 +62,10 @@ export class Merger {
 
   /** The type that an entry is about. Undefined, with the reason noted, if an exclusion drops the entry. */
   subjectOf(entry: Entry): TypeRef | undefined {
-    const { names } = this.#tools;
-    const { action, subject } = entry;
-    if (subject.kind !== 'named' || action === 'produce') return names.type(subject);
-    if (action === 'add') return names.resolve(subject.name, CLASS, true);
     try {
-      return names.resolve(subject.name, TYPE);
+      return this.#tools.names.subjectOf(entry);
     } catch (error) {
-      if (!(error instanceof ExcludedName)) throw error;
+      if (!(error instanceof ExcludedName) || entry.subject.kind !== 'named' || entry.action === 'produce') throw error;
       return this.#drop(entry, error.filter, undefined);
     }
   }
@@ -80,7 +76,7 @@ export class Merger {
     if (action === 'add' || action === 'produce') {
       const type = action === 'add' ? bareType(subject as Class, tools) : productType(subject, origin, tools);
       const fresh = newDefinition(this.#newKey(subject, entry, file), subject, type, { value: action, origin });
-      file.added.add(fresh.key);
+      if (file.layer?.overlay.repeatsMakeBeans) file.added.add(fresh.key);
       return this.#store(patchDefinition(action === 'add' ? fresh : { ...fresh, production: {} }, entry, tools), entry);
     }
 
@@ -289,7 +285,8 @@ export class Merger {
   #newKey(subject: TypeRef, { id }: Entry, { layer, counts }: FileState): string {
     const identity = this.#tools.names.identity(subject);
     if (id && !this.registry.get(`${identity}#${id.text}`)) return `${identity}#${id.text}`;
-    const count = counts.set(identity, (counts.get(identity) ?? 0) + 1).get(identity)!;
+    const count = (counts.get(identity) ?? 0) + 1;
+    counts.set(identity, count);
     return `${identity}@${layer?.overlay.source.name}:${count}`;
   }
 

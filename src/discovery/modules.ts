@@ -31,7 +31,8 @@ export interface Location {
 /** What one container remembers of modules from plan to plan. */
 export class ModuleCache {
   readonly exports = new Map<string, Exports>();
-  readonly locations = new Map<string, Location>();
+  /** By the folder that a specifier is written in, and then by the specifier. */
+  readonly locations = new Map<string, Map<string, Location>>();
   readonly scans = new Map<string, readonly ScannedFile[]>();
   readonly texts = new Map<string, ModuleText>();
 }
@@ -93,16 +94,15 @@ export class Modules {
   }
 
   locate(specifier: string, directory: string): Location {
+    const { locations } = this.#cache;
+    const known = locations.get(directory) ?? locations.set(directory, new Map()).get(directory)!;
+    let location = known.get(specifier);
+    if (location) return location;
     const { root, modules } = this.#settings;
     if (Object.hasOwn(modules, specifier)) return { kind: 'given', id: specifier };
     if (isBuiltin(specifier)) return { kind: 'built-in', id: specifier.replace(/^(node:)?/, 'node:') };
-    const key = `${directory}\0${specifier}`;
-    const known = this.#cache.locations.get(key);
-    if (known) return known;
-    const location = isPath(specifier)
-      ? locateFile(resolvePath(specifier, directory, root))
-      : this.#locatePackage(specifier);
-    if (location.kind !== 'missing') this.#cache.locations.set(key, location);
+    location = isPath(specifier) ? locateFile(resolvePath(specifier, directory, root)) : this.#locatePackage(specifier);
+    if (location.kind !== 'missing') known.set(specifier, location);
     return location;
   }
 
@@ -196,7 +196,8 @@ function locateFile(file: string): Location {
 }
 
 function exportsOf(namespace: object): Exports {
-  const exports = new Map<string, unknown>(Object.entries(namespace));
+  const exports = new Map<string, unknown>();
+  Object.keys(namespace).forEach((name) => exports.set(name, (namespace as Record<string, unknown>)[name]));
   exports.delete('module.exports');
   // Node sees only some of a CommonJS module's exports. All of them are on its default export.
   const main = exports.get('default');

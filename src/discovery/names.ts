@@ -1,7 +1,8 @@
 import path from 'node:path';
-import { append, identityOf } from '../model/identity.js';
-import type { Filter, Name, TypeSpec } from '../model/overlay.js';
-import { composite, isType, settle, typeName, type TypeRef } from '../model/types.js';
+import { identityOf } from '../model/identity.js';
+import { append } from '../model/lists.js';
+import type { Entry, Filter, Name, TypeSpec } from '../model/overlay.js';
+import { composite, isType, settle, typeName, type Class, type TypeRef } from '../model/types.js';
 import type { Layer } from '../overlay/layers.js';
 import { nameText, parseName } from '../overlay/names.js';
 import { displayPath, isInside, isPath } from '../overlay/paths.js';
@@ -12,7 +13,7 @@ import { listOf } from '../problems/print.js';
 import { closest } from '../problems/suggest.js';
 import { BUILT_IN_NAMES, JAVA_PACKAGE } from './built-in-names.js';
 import type { Catalog, Listing } from './catalog.js';
-import { ANYTHING, TYPE, type Kind } from './kinds.js';
+import { ANYTHING, CLASS, TYPE, type Kind } from './kinds.js';
 import type { Exports, Location, Modules } from './modules.js';
 import { modulesUnder, type ScannedFile } from './scan.js';
 import { whyUnknown } from './unknown-name.js';
@@ -64,6 +65,9 @@ export class Names {
   readonly knownAs = (value: unknown): string | undefined =>
     this.#settings.catalog.listings.get(value)?.name ?? this.#known.get(value)?.name;
 
+  /** The origin of what a class's own decorators say. */
+  readonly originOf = (owner: Class): Origin => ({ label: `class ${this.of(owner)}`, owner });
+
   of(type: TypeRef): string {
     return typeName(type, this.knownAs);
   }
@@ -103,13 +107,12 @@ export class Names {
   /** As `resolve`, with undefined for a name that is not known as such a thing. */
   find<T>(name: Name, kind: Kind<T>, despiteExclusion = false): T | undefined {
     const { local, namespace, given } = name;
-    const accept = (value: unknown): T | undefined => (kind.accepts(value) ? value : undefined);
-    if ('given' in name) return accept(given);
+    if ('given' in name) return accepted(given, kind);
     switch (namespace.kind) {
       case 'built-in':
-        return accept(BUILT_IN_NAMES.get(local));
+        return accepted(BUILT_IN_NAMES.get(local), kind);
       case 'app':
-        return this.#listed(name, kind, () => true, despiteExclusion) ?? accept(BUILT_IN_NAMES.get(local));
+        return this.#listed(name, kind, anywhere, despiteExclusion) ?? accepted(BUILT_IN_NAMES.get(local), kind);
       case 'packages':
         for (const each of namespace.packages) {
           const found = this.#inPackage(name, kind, each, despiteExclusion);
@@ -117,12 +120,19 @@ export class Names {
         }
         return undefined;
       case 'modules':
-        for (const specifier of namespace.specifiers) {
-          const found = this.#exported(name, kind, this.#locate(specifier, name.origin), despiteExclusion);
+        for (let i = 0; i < namespace.specifiers.length; i++) {
+          const location = this.#locate(namespace.specifiers[i]!, name.origin);
+          const found = this.#exported(name, kind, location, despiteExclusion);
           if (found !== undefined) return found;
         }
         return undefined;
     }
+  }
+
+  /** The type that an entry is about. Only `add` may bring in what is excluded. */
+  subjectOf({ action, subject }: Entry): TypeRef {
+    if (subject.kind !== 'named' || action === 'produce') return this.type(subject);
+    return action === 'add' ? this.resolve(subject.name, CLASS, true) : this.resolve(subject.name, TYPE);
   }
 
   /** The type that a file's type stands for. `among` is what Seam's `<array>` and `<Instance>` leave to be found. */
@@ -184,10 +194,11 @@ export class Names {
     const { local, origin } = name;
     const listed = catalog.named(local);
     const introduced = this.#introduced.get(local);
+    if (!listed.length && !introduced && !catalog.excludedModules.size) return undefined;
     const candidates = (introduced ? [...listed, ...introduced] : listed).filter(
       ({ value, file }) => kind.accepts(value) && isIn(file),
     );
-    const [first] = candidates;
+    const first = candidates.at(0);
     if (first) {
       if (candidates.every(({ value }) => value === first.value)) return first.value as T;
       const kept = new Map(
@@ -236,7 +247,7 @@ export class Names {
       throw new ExcludedName(local, excluded.filter);
     }
     const policy = this.layerOf(origin)?.policy ?? 'code';
-    const exports = policy === 'code' ? this.#open(location, origin) : modules.peek(location);
+    const exports = modules.peek(location) ?? (policy === 'code' ? this.#open(location, origin) : undefined);
     const value = exports && exportOf(exports, local);
     if (policy !== 'code' && (!exports || (kind.accepts(value) && this.knownAs(value) === undefined))) {
       throw fault('FORBIDDEN', forbidden(`names ${nameText(name)}, which no other layer does`, policy), origin);
@@ -294,8 +305,17 @@ export class Names {
   }
 }
 
+const anywhere = (): boolean => true;
+
+function accepted<T>(value: unknown, kind: Kind<T>): T | undefined {
+  return kind.accepts(value) ? value : undefined;
+}
+
 /** A default export also answers to its class's name. */
 function exportOf(exports: Exports, name: string): unknown {
-  const main = exports.get('default');
-  return exports.get(name) ?? (typeof main === 'function' && main.name === name ? main : undefined);
+  return exports.get(name) ?? defaultNamed(exports.get('default'), name);
+}
+
+function defaultNamed(main: unknown, name: string): unknown {
+  return typeof main === 'function' && main.name === name ? main : undefined;
 }

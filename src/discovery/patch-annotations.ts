@@ -1,9 +1,10 @@
 // Lays an entry's `annotations` and `without` over those that an element has.
 import { withAnnotation, withoutAnnotation, type Annotated } from '../model/annotated-type.js';
 import { isAnnotation, type Annotation, type AnnotationType } from '../model/annotation.js';
+import { NONE, plus } from '../model/lists.js';
 import type { AnnotationSpec, Name } from '../model/overlay.js';
 import { fault } from '../problems/errors.js';
-import type { Fact } from '../problems/origin.js';
+import type { Fact, Origin } from '../problems/origin.js';
 import { toAnnotation } from './annotations.js';
 import { ANNOTATION } from './names.js';
 import type { MergeTools } from './patch.js';
@@ -18,31 +19,41 @@ export interface AnnotationPatch {
 
 /** The element's annotations after a patch; the same array if the patch says nothing. What is at fault is filed. */
 export function patchAnnotations(element: Annotated, patch: AnnotationPatch, tools: MergeTools): Facts {
-  const { names, vocabulary, properties, problems } = tools;
+  const { problems } = tools;
   const errors = problems.errorCount;
-  let facts = element.annotations;
-  for (const name of patch.without)
-    facts = problems.attempt(() => takeAway(facts, name, patch.without, tools), name.origin) ?? facts;
-
-  const added: AnnotationType[] = [];
-  for (const spec of patch.annotations) {
+  let facts = patch.without.length ? takeAllAway(element.annotations, patch.without, tools) : element.annotations;
+  let added: readonly AnnotationType[] = NONE;
+  for (let i = 0; i < patch.annotations.length; i++) {
+    const spec = patch.annotations[i]!;
     const { origin } = spec.name;
-    problems.attempt(() => {
-      const annotation = toAnnotation(spec, names, properties);
-      const rival = added.find((type) => vocabulary.competes(type, annotation.type));
-      if (rival === annotation.type)
-        throw fault('DEFINITION', `${rival.name} is given twice. Keep one of them.`, origin);
-      if (rival)
-        throw fault(
-          'DEFINITION',
-          `${rival.name} and ${annotation.type.name} are both scopes. Keep one of them.`,
-          origin,
-        );
-      added.push(annotation.type);
-      facts = withAnnotation(facts, annotation, origin, (a, b) => vocabulary.competes(a, b));
-    }, origin);
+    try {
+      const annotation = toAnnotation(spec, tools.names, tools.properties);
+      if (added.length) refuseRival(annotation.type, added, origin, tools);
+      added = plus(added, annotation.type);
+      facts = withAnnotation(facts, annotation, origin, tools.vocabulary);
+    } catch (error) {
+      problems.add(error, origin);
+    }
   }
   if (problems.errorCount > errors) tools.onDoubt();
+  return facts;
+}
+
+function refuseRival(
+  type: AnnotationType,
+  added: readonly AnnotationType[],
+  origin: Origin,
+  { vocabulary }: MergeTools,
+): void {
+  const rival = added.find((each) => vocabulary.competes(each, type));
+  if (!rival) return;
+  const clash = rival === type ? `${rival.name} is given twice` : `${rival.name} and ${type.name} are both scopes`;
+  throw fault('DEFINITION', `${clash}. Keep one of them.`, origin);
+}
+
+function takeAllAway(facts: Facts, names: readonly Name[], tools: MergeTools): Facts {
+  for (const name of names)
+    facts = tools.problems.attempt(() => takeAway(facts, name, names, tools), name.origin) ?? facts;
   return facts;
 }
 

@@ -9,7 +9,8 @@ import {
   type Slot,
 } from '../model/annotated-type.js';
 import type { Annotation } from '../model/annotation.js';
-import { NONE, type MemberSpec, type SlotSpec } from '../model/overlay.js';
+import { NONE } from '../model/lists.js';
+import type { MemberSpec, SlotSpec } from '../model/overlay.js';
 import { kindOf, settle, Token, type TypeRef } from '../model/types.js';
 import { fault } from '../problems/errors.js';
 import type { Fact, Origin } from '../problems/origin.js';
@@ -40,23 +41,35 @@ function elementOf(declared: TypeRef | undefined, origin: Origin): TypeRef {
   return element;
 }
 
-/** A field or a parameter after a patch. A value and an injection replace each other. */
-export function patchSlot(slot: Slot, spec: SlotSpec, tools: MergeTools): Slot {
-  const { names } = tools;
-  let specs = spec.annotations;
-  // Inside Seam's <array> and <Instance>, the element type is written among the annotations.
+/** A field or a parameter of which nothing has been said. */
+export function blankSlot(origin: Origin): Slot {
+  return { annotations: NONE, origin, type: undefined, setting: undefined };
+}
+
+/** The type that a patch writes, and its annotations. Inside Seam's <array> and <Instance>, the element type is among those. */
+function splitType(slot: Slot, spec: SlotSpec, { names }: MergeTools): Pick<Slot, 'type'> & AnnotationPatch {
+  let { annotations } = spec;
   const among = (): TypeRef => {
-    const element = specs.find(({ name }) => names.find(name, TYPE));
-    specs = specs.flatMap((each) => (each === element ? each.qualifiers : [each]));
+    const element = annotations.find(({ name }) => names.find(name, TYPE));
+    annotations = annotations.flatMap((each) => (each === element ? each.qualifiers : [each]));
     return element ? names.resolve(element.name, TYPE) : elementOf(slot.type, spec.origin);
   };
-  const written = spec.type && names.type(spec.type, among);
-  let annotations = patchAnnotations(slot, { annotations: specs, without: spec.without }, tools);
-  const type = written ?? statedType(slot, annotations) ?? slot.type;
-  if (annotations !== slot.annotations) annotations = withoutAnnotation(annotations, Type);
+  return { type: spec.type && names.type(spec.type, among), annotations, without: spec.without };
+}
 
-  const injects =
-    spec.inject || annotations.some((fact) => fact.value.type === Inject && !slot.annotations.includes(fact));
+function addsInject(before: Slot, after: readonly Fact<Annotation>[]): boolean {
+  return after.some((fact) => fact.value.type === Inject && !before.annotations.includes(fact));
+}
+
+/** A field or a parameter after a patch. A value and an injection replace each other. */
+export function patchSlot(slot: Slot, spec: SlotSpec, tools: MergeTools): Slot {
+  const written = splitType(slot, spec, tools);
+  let annotations = patchAnnotations(slot, written, tools);
+  const isAnnotated = annotations !== slot.annotations;
+  const type = written.type ?? statedType(slot, annotations) ?? slot.type;
+  if (isAnnotated) annotations = withoutAnnotation(annotations, Type);
+
+  const injects = spec.inject || (isAnnotated && addsInject(slot, annotations));
   const { origin } = spec;
   let { setting } = slot;
   if (spec.value) {
@@ -64,7 +77,7 @@ export function patchSlot(slot: Slot, spec: SlotSpec, tools: MergeTools): Slot {
     if (has(slot, Inject)) annotations = withoutAnnotation(annotations, Inject);
     setting = { value: { kind: 'value', spec: spec.value }, origin, overrode: setting };
   } else if (injects) {
-    annotations = withAnnotation(annotations, Inject(), origin, (a, b) => a === b);
+    annotations = withAnnotation(annotations, Inject(), origin, tools.vocabulary);
     setting = { value: { kind: 'injection', type }, origin, overrode: setting };
   } else if (has(slot, Inject) && !annotations.some(({ value }) => value.type === Inject)) setting = undefined;
   return { annotations, origin: slot.origin, type, setting };
@@ -87,14 +100,19 @@ export function patchSignature(
 
 /** Lays parameters over parameters, by position. */
 export function patchParameters(slots: readonly Slot[], specs: readonly SlotSpec[], tools: MergeTools): Slot[] {
-  const patched = specs.map((spec, position): Slot => {
-    const slot = slots[position] ?? { annotations: NONE, origin: spec.origin, type: undefined };
-    // One that is at fault counts as given, or it would be reported again as having no type.
-    const stopgap = {
-      value: { kind: 'value', spec: { kind: 'constant', value: undefined, origin: spec.origin } },
-      origin: spec.origin,
-    } as const;
-    return tools.problems.attempt(() => patchSlot(slot, spec, tools), spec.origin) ?? { ...slot, setting: stopgap };
-  });
-  return [...patched, ...slots.slice(specs.length)];
+  const patched = new Array<Slot>(Math.max(slots.length, specs.length));
+  for (let position = 0; position < patched.length; position++) {
+    const spec = specs.at(position);
+    const slot = slots.at(position) ?? blankSlot(spec!.origin);
+    try {
+      patched[position] = spec ? patchSlot(slot, spec, tools) : slot;
+    } catch (error) {
+      // One that is at fault counts as given, or it would be reported again as having no type.
+      const { origin } = spec!;
+      tools.problems.add(error, origin);
+      const stopgap = { kind: 'value', spec: { kind: 'constant', value: undefined, origin } } as const;
+      patched[position] = { ...slot, setting: { value: stopgap, origin } };
+    }
+  }
+  return patched;
 }

@@ -8,18 +8,20 @@ import {
   type AnnotatedMethod,
   type AnnotatedType,
 } from '../model/annotated-type.js';
-import { NONE, type MemberSpec, type PatchSpec } from '../model/overlay.js';
+import type { Annotation } from '../model/annotation.js';
+import { NONE, plus } from '../model/lists.js';
+import type { CallSpec, MemberSpec, PatchSpec } from '../model/overlay.js';
 import { describeProperty, methodOf, setterName } from '../model/prototypes.js';
 import { settle, type Class, type TypeRef } from '../model/types.js';
 import type { Vocabulary } from '../model/vocabulary.js';
 import type { Problems } from '../problems/collector.js';
 import { fault, messageOf } from '../problems/errors.js';
-import type { Origin } from '../problems/origin.js';
+import type { Fact } from '../problems/origin.js';
 import type { Properties } from '../values/properties.js';
 import type { Members } from './members.js';
 import { ANNOTATION, type Names } from './names.js';
 import { patchAnnotations } from './patch-annotations.js';
-import { patchParameters, patchSignature, patchSlot } from './patch-slot.js';
+import { blankSlot, patchParameters, patchSignature, patchSlot } from './patch-slot.js';
 
 /** What merging works with. */
 export interface MergeTools {
@@ -34,7 +36,7 @@ export interface MergeTools {
 
 /** What a class's decorators say, with the types that only its initialisers show filled in. */
 export function decoratedType(type: Class, { names, members, problems }: MergeTools, standsFor?: Class): AnnotatedType {
-  const originOf = (owner: Class): Origin => ({ label: `class ${names.of(owner)}`, owner });
+  const { originOf } = names;
   let reflected: AnnotatedType;
   try {
     reflected = reflect(type, { originOf, standsFor });
@@ -46,6 +48,7 @@ export function decoratedType(type: Class, { names, members, problems }: MergeTo
       error,
     );
   }
+  if (!reflected.fields.size) return reflected;
   for (const field of reflected.fields.values()) {
     if (has(field, Secret)) problems.secrets.addName(field.name);
     if (field.type || !(has(field, Inject) || has(field, Produces))) continue;
@@ -62,32 +65,10 @@ export function bareType(type: Class, tools: MergeTools): AnnotatedType {
 
 /** Applies a patch. Each part that is at fault is filed and left out. `owner` names the bean in messages. */
 export function patchType(type: AnnotatedType, patch: PatchSpec, owner: string, tools: MergeTools): AnnotatedType {
-  const { problems, members } = tools;
-  const fields = new Map<string, AnnotatedField>();
-  const methods = new Map<string, AnnotatedMethod>();
-  const given = new Set<string>();
-  const specs = [...patch.annotations];
-
-  const lay = (member: MemberSpec): unknown => {
-    const { name, origin } = member;
-    const kind = classify(type, member, owner, tools);
-    if (kind === 'annotation') return specs.push(member.orAnnotation!);
-    if (kind === 'method')
-      return methods.set(name, patchMethod(type, methods.get(name) ?? type.methods.get(name), member, tools));
-    if (member.value && given.has(name))
-      throw fault('SCHEMA', `${owner}.${name} is given a value twice in this entry. Keep one of them.`, origin);
-    if (member.value) given.add(name);
-    return fields.set(name, patchField(type, fields.get(name) ?? type.fields.get(name), member, owner, tools));
-  };
-  for (const member of patch.members) problems.attempt(() => lay(member), member.origin);
-  const calls = patch.calls.filter(({ method, origin }) =>
-    problems.attempt(() => {
-      if (members.isCallable(type, method)) return true;
-      throw members.unknown(type, owner, 'method', method, origin, problems);
-    }),
-  );
+  const { fields, methods, annotations: specs } = patchMembers(type, patch, owner, tools);
+  const calls = patch.calls.length ? callable(type, patch.calls, owner, tools) : NONE;
   const annotations = patchAnnotations(type, { annotations: specs, without: patch.without }, tools);
-  const declaring = annotations.find(({ value }) => value.type === Implements);
+  const declaring = annotations.find(isImplements);
   return {
     class: type.class,
     origin: type.origin,
@@ -96,10 +77,64 @@ export function patchType(type: AnnotatedType, patch: PatchSpec, owner: string, 
       ? [...type.implements, ...(declaring.value.members.value as TypeRef[]).map(settle)]
       : type.implements,
     parameters: patch.parameters ? patchParameters(type.parameters ?? NONE, patch.parameters, tools) : type.parameters,
-    fields: fields.size ? new Map([...type.fields, ...fields]) : type.fields,
-    methods: methods.size ? new Map([...type.methods, ...methods]) : type.methods,
+    fields,
+    methods,
     calls: calls.length ? [...type.calls, ...calls] : type.calls,
   };
+}
+
+const isImplements = ({ value }: Fact<Annotation>): boolean => value.type === Implements;
+
+/** A type's members after a patch, and the patch's annotations with those that XML wrote among the members. */
+function patchMembers(
+  type: AnnotatedType,
+  { members, annotations }: PatchSpec,
+  owner: string,
+  tools: MergeTools,
+): Pick<AnnotatedType, 'fields' | 'methods'> & Pick<PatchSpec, 'annotations'> {
+  let fields: Map<string, AnnotatedField> | undefined;
+  let methods: Map<string, AnnotatedMethod> | undefined;
+  const given = members.length > 1 ? new Set<string>() : undefined;
+  for (let i = 0; i < members.length; i++) {
+    const member = members[i]!;
+    const { name, origin, value } = member;
+    try {
+      const kind = classify(type, member, owner, tools);
+      if (kind === 'annotation') annotations = plus(annotations, member.orAnnotation!);
+      else if (kind === 'method') {
+        const method = patchMethod(type, (methods ?? type.methods).get(name), member, tools);
+        (methods ??= copyOf(type.methods)).set(name, method);
+      } else {
+        if (value && given?.has(name))
+          throw fault('SCHEMA', `${owner}.${name} is given a value twice in this entry. Keep one of them.`, origin);
+        if (value) given?.add(name);
+        const field = patchField(type, (fields ?? type.fields).get(name), member, owner, tools);
+        (fields ??= copyOf(type.fields)).set(name, field);
+      }
+    } catch (error) {
+      tools.problems.add(error, origin);
+    }
+  }
+  return { fields: fields ?? type.fields, methods: methods ?? type.methods, annotations };
+}
+
+function copyOf<M>(members: ReadonlyMap<string, M>): Map<string, M> {
+  return members.size ? new Map(members) : new Map();
+}
+
+/** Those of the calls that an instance may have a method for. The others are filed. */
+function callable(
+  type: AnnotatedType,
+  calls: readonly CallSpec[],
+  owner: string,
+  { members, problems }: MergeTools,
+): CallSpec[] {
+  return calls.filter(({ method, origin }) =>
+    problems.attempt(() => {
+      if (members.isCallable(type, method)) return true;
+      throw members.unknown(type, owner, 'method', method, origin, problems);
+    }),
+  );
 }
 
 /** Decides what an entry's member is. Only XML leaves that open. */
@@ -111,7 +146,7 @@ export function classify(
 ): 'field' | 'method' | 'annotation' {
   const { names, members, problems } = tools;
   const { name, kind, orAnnotation, origin } = member;
-  const isCapital = /^\p{Lu}/u.test(name);
+  const isCapital = !!orAnnotation && /^\p{Lu}/u.test(name);
   const isAnnotation = (): boolean => !!orAnnotation && names.find(orAnnotation.name, ANNOTATION) !== undefined;
   if (isCapital && isAnnotation()) return 'annotation';
 
@@ -132,7 +167,7 @@ export function classify(
     return 'field';
 
   const unknown = members.unknown(type, owner, kind === 'either' ? 'field or method' : kind, name, origin, problems);
-  if (kind !== 'field' || member.annotations.length || (isCapital && orAnnotation)) tools.onDoubt();
+  if (kind !== 'field' || member.annotations.length || isCapital) tools.onDoubt();
   if (isCapital && orAnnotation && !unknown.message.includes('Did you mean'))
     names.resolve(orAnnotation.name, ANNOTATION);
   throw unknown;
@@ -147,7 +182,7 @@ function patchField(
 ): AnnotatedField {
   const { members, problems } = tools;
   const { name, origin } = spec;
-  const slot = patchSlot(field ?? { annotations: NONE, origin, type: undefined }, spec, tools);
+  const slot = patchSlot(field ?? blankSlot(origin), spec, tools);
   const property = describeProperty(owner.class?.prototype, name);
   if (slot.setting && property?.get && !property.set && !methodOf(owner.class, setterName(name))) {
     throw fault('UNKNOWN_MEMBER', `${bean}.${name} has a getter and no setter, so it cannot be set.`, origin);

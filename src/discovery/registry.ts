@@ -1,4 +1,4 @@
-import { append } from '../model/identity.js';
+import { append } from '../model/lists.js';
 import type { TypeRef } from '../model/types.js';
 import { producersOf, productTypes, typesOf, type Definition, type Member } from './definition.js';
 
@@ -12,8 +12,10 @@ export interface Target {
 export class Registry {
   readonly #byKey = new Map<string, Definition>();
   // These two only grow. What they point to is checked when it is asked for.
-  readonly #byType = new Map<TypeRef, Set<string>>();
+  readonly #byType = new Map<TypeRef, string[]>();
   readonly #byId = new Map<string, string[]>();
+  /** What is not in `#byType` yet. A merge in which no entry looks for a bean never needs that. */
+  readonly #unindexed: Definition[] = [];
 
   all(): Definition[] {
     return [...this.#byKey.values()];
@@ -24,11 +26,10 @@ export class Registry {
   }
 
   put(definition: Definition): void {
-    const { key, id, type } = definition;
+    const { key, id } = definition;
     if (id !== undefined && this.#byKey.get(key)?.id !== id) append(this.#byId, id, key);
     this.#byKey.set(key, definition);
-    for (const each of typesOf(definition)) this.#index(each, key);
-    for (const member of producersOf(type)) for (const each of productTypes(member)) this.#index(each, key);
+    this.#unindexed.push(definition);
   }
 
   delete(key: string): void {
@@ -42,8 +43,9 @@ export class Registry {
 
   /** Every bean that has a type, producers included. */
   ofType(type: TypeRef): Target[] {
+    this.#unindexed.splice(0).forEach((definition) => this.#index(definition));
     const targets: Target[] = [];
-    for (const key of this.#byType.get(type) ?? []) {
+    for (const key of new Set(this.#byType.get(type))) {
       const definition = this.#byKey.get(key);
       if (!definition) continue;
       if (typesOf(definition).includes(type)) targets.push({ definition });
@@ -53,9 +55,11 @@ export class Registry {
     return targets;
   }
 
-  #index(type: TypeRef, key: string): void {
-    const keys = this.#byType.get(type);
-    if (keys) keys.add(key);
-    else this.#byType.set(type, new Set<string>().add(key));
+  #index(definition: Definition): void {
+    const note = (type: TypeRef): void => {
+      if (this.#byType.get(type)?.at(-1) !== definition.key) append(this.#byType, type, definition.key);
+    };
+    typesOf(definition).forEach(note);
+    producersOf(definition.type).forEach((member) => productTypes(member).forEach(note));
   }
 }

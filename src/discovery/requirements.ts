@@ -7,11 +7,15 @@ import type { Merger } from './merge.js';
 import type { MergeTools } from './patch.js';
 import type { Target } from './registry.js';
 
-/** The definition, less whatever `Requires` a module that is not there. */
-export function withRequirements(definition: Definition, merger: Merger, tools: MergeTools): Definition[] {
-  if (!isMet({ definition }, merger, tools)) return [];
-  const unmet = producersOf(definition.type).filter((member) => !isMet({ definition, member }, merger, tools));
-  return [unmet.reduce((rest, member) => withoutProducer(rest, member, tools), definition)];
+/** The definitions, less whatever `Requires` a module that is not there. */
+export function withRequirements(merger: Merger, tools: MergeTools): Definition[] {
+  const kept: Definition[] = [];
+  merger.registry.all().forEach((definition) => {
+    if (!isMet({ definition }, merger, tools)) return;
+    const unmet = producersOf(definition.type).filter((member) => !isMet({ definition, member }, merger, tools));
+    kept.push(unmet.reduce((rest, member) => withoutProducer(rest, member, tools), definition));
+  });
+  return kept;
 }
 
 /** Whether all that a bean requires is available. If not, notes why it is no bean. */

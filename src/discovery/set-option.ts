@@ -1,6 +1,7 @@
 // The `set` option: `Mailer.port` and `Pool.0.max`, as the last layer.
 import type { Setting } from '../model/annotated-type.js';
-import { NONE, type Entry, type SlotSpec, type ValueSpec } from '../model/overlay.js';
+import { NONE } from '../model/lists.js';
+import type { Entry, SlotSpec, ValueSpec } from '../model/overlay.js';
 import { isType } from '../model/types.js';
 import { fault } from '../problems/errors.js';
 import { describeOrigin, historyOf, Source, type Fact, type Origin } from '../problems/origin.js';

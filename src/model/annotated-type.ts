@@ -1,7 +1,9 @@
 import type { Fact, Origin } from '../problems/origin.js';
 import type { Annotation, AnnotationType } from './annotation.js';
+import { NONE, plus } from './lists.js';
 import type { CallSpec, ValueSpec } from './overlay.js';
 import type { Class, TypeRef } from './types.js';
+import type { Vocabulary } from './vocabulary.js';
 
 /** Reaches a member that has no public name: a `#private` one, or one under a symbol. */
 export interface Access {
@@ -78,8 +80,8 @@ export function blankType(type: Class | undefined, origin: Origin): AnnotatedTyp
 }
 
 /** The fact that gave an element an annotation of this type. */
-export function factOf(element: Annotated, type: AnnotationType): Fact<Annotation> | undefined {
-  for (const fact of element.annotations) if (fact.value.type === type) return fact;
+export function factOf({ annotations }: Annotated, type: AnnotationType): Fact<Annotation> | undefined {
+  for (let i = 0; i < annotations.length; i++) if (annotations[i]!.value.type === type) return annotations[i];
   return undefined;
 }
 
@@ -94,8 +96,12 @@ export function membersOf<M>(element: Annotated, type: AnnotationType<never, M>)
 }
 
 /** An element's annotations, without the record of where each came from. */
-export function annotationsOf(element: Annotated): Annotation[] {
-  return element.annotations.map(({ value }) => value);
+export function annotationsOf({ annotations }: Annotated): readonly Annotation[] {
+  return annotations.length ? annotations.map(valueOf) : NONE;
+}
+
+function valueOf({ value }: Fact<Annotation>): Annotation {
+  return value;
 }
 
 /** The annotations with one more, which takes the place of any that it competes with. */
@@ -103,10 +109,12 @@ export function withAnnotation(
   annotations: readonly Fact<Annotation>[],
   value: Annotation,
   origin: Origin,
-  competes: (a: AnnotationType, b: AnnotationType) => boolean,
-): Fact<Annotation>[] {
-  const overrode = annotations.find((fact) => competes(fact.value.type, value.type));
-  return [...annotations.filter((fact) => !competes(fact.value.type, value.type)), { value, origin, overrode }];
+  vocabulary: Vocabulary,
+): readonly Fact<Annotation>[] {
+  if (!annotations.length) return [{ value, origin, overrode: undefined }];
+  const competes = (fact: Fact<Annotation>): boolean => vocabulary.competes(fact.value.type, value.type);
+  const overrode = annotations.find(competes);
+  return plus(overrode ? annotations.filter((fact) => !competes(fact)) : annotations, { value, origin, overrode });
 }
 
 /** The annotations without those of this type. */

@@ -45,14 +45,19 @@ export interface AnnotationType<Args extends unknown[] = never, M = Members> {
 /** The brand of annotations and of their types, which are both functions. */
 export const BRAND = Symbol('topstitch.annotation');
 
+function brandOf(value: unknown): unknown {
+  // `in` comes first because each class has a shape of its own, on which a failed read is slow.
+  return typeof value === 'function' && BRAND in value ? value[BRAND] : undefined;
+}
+
 /** Whether a value is an annotation, such as `Named('a')`. */
 export function isAnnotation(value: unknown): value is Annotation {
-  return typeof value === 'function' && (value as { [BRAND]?: string })[BRAND] === 'annotation';
+  return brandOf(value) === 'annotation';
 }
 
 /** Whether a value is an annotation type, such as `Named`. */
 export function isAnnotationType(value: unknown): value is AnnotationType {
-  return typeof value === 'function' && (value as { [BRAND]?: string })[BRAND] === 'type';
+  return brandOf(value) === 'type';
 }
 
 /** Refuses what is not an annotation, and says so when the call was merely forgotten. */
@@ -62,6 +67,12 @@ export function requireAnnotation(value: unknown, user: string): Annotation {
   throw new TypeError(
     `${user} needs an annotation, such as Named('a'), and got ${value === null ? 'null' : typeof value}.`,
   );
+}
+
+/** The first of some annotations that is of a type. */
+export function annotationIn(annotations: readonly Annotation[], type: AnnotationType): Annotation | undefined {
+  for (let i = 0; i < annotations.length; i++) if (annotations[i]!.type === type) return annotations[i];
+  return undefined;
 }
 
 const bindingKeys = new WeakMap<Annotation, string>();
@@ -98,7 +109,13 @@ export function areEquivalent(a: Annotation, b: Annotation): boolean {
 
 /** Whether `offered` has an equivalent of each of `required`. */
 export function hasAll(offered: readonly Annotation[], required: readonly Annotation[]): boolean {
-  return required.every((wanted) => offered.some((annotation) => areEquivalent(annotation, wanted)));
+  for (let i = 0; i < required.length; i++) if (!hasEquivalent(offered, required[i]!)) return false;
+  return true;
+}
+
+function hasEquivalent(offered: readonly Annotation[], wanted: Annotation): boolean {
+  for (let i = 0; i < offered.length; i++) if (areEquivalent(offered[i]!, wanted)) return true;
+  return false;
 }
 
 /** `Room("hall")`, as messages write it. */

@@ -42,10 +42,3 @@ export function valueKey(value: unknown): string {
   if (isPlainObject(value)) return `record ${valueKey(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))}`;
   return `#${identityOf(value)}`;
 }
-
-/** Adds a value to the list under a key. */
-export function append<K, V>(lists: Map<K, V[]>, key: K, value: V): void {
-  const list = lists.get(key);
-  if (list) list.push(value);
-  else lists.set(key, [value]);
-}

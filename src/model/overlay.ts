@@ -1,5 +1,6 @@
 // The one model that XML, YAML, JSON and objects are read into. Nothing in it is resolved or evaluated.
 import type { Origin, Source } from '../problems/origin.js';
+import { NONE } from './lists.js';
 
 /** Where a name is looked for. */
 export type Namespace =
@@ -201,9 +202,6 @@ export interface Overlay {
   /** Seam's rule: a repeated `modify` or `replace` of a class makes another bean, even without an id. */
   readonly repeatsMakeBeans: boolean;
 }
-
-/** Shared by everything that has nothing to list. */
-export const NONE: readonly never[] = [];
 
 /** An overlay that says nothing. */
 export function emptyOverlay(source: Source): Overlay {

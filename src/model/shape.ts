@@ -1,6 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { createRequire } from 'node:module';
 import type * as Acorn from 'acorn';
+import { plainShape } from './plain-shape.js';
 import { ShapeReader, type FieldShape, type Shape } from './shape-reader.js';
 import { lineageOf, type Class } from './types.js';
 
@@ -40,8 +41,9 @@ export function knownFieldsOf(type: Class): string[] {
 
 /** The shape of a class, superclasses included. */
 export function shapeOf(type: Class): Shape {
-  const shapes = lineageOf(type).map(ownShape);
-  if (shapes.length === 1) return shapes[0]!;
+  const lineage = lineageOf(type);
+  if (lineage.length === 1) return ownShape(type);
+  const shapes = lineage.map(ownShape);
   const fields = new Map<string, FieldShape>();
   for (const shape of shapes.toReversed()) {
     for (const [name, field] of shape.fields) if (field.type || !fields.has(name)) fields.set(name, field);
@@ -73,6 +75,11 @@ function parse(source: string): Node | undefined {
 
 function readShape(type: Class): Shape {
   const source = Function.prototype.toString.call(type);
+  return plainShape(type, source) ?? parseShape(type, source);
+}
+
+/** What the parser makes of a class's source. */
+export function parseShape(type: Class, source: string): Shape {
   const root = parse(source);
   if (root?.type !== 'ClassExpression' && root?.type !== 'FunctionExpression') return UNREADABLE;
   const reader = new ShapeReader(source);

@@ -174,7 +174,8 @@ export function typeName(type: TypeRef, known?: (type: TypeRef) => string | unde
 export function lineageOf(type: Class): Class[] {
   const lineage = [type];
   // By way of the prototypes, so that `util.inherits` counts as well as `extends`.
-  let prototype: unknown = type.prototype && Object.getPrototypeOf(type.prototype);
+  const own: unknown = type.prototype;
+  let prototype: unknown = own && Object.getPrototypeOf(own);
   for (; prototype && prototype !== Object.prototype; prototype = Object.getPrototypeOf(prototype)) {
     const owner: unknown = Object.getOwnPropertyDescriptor(prototype, 'constructor')?.value;
     if (typeof owner === 'function') lineage.push(owner as Class);

@@ -1,4 +1,5 @@
 import type { Annotation, AnnotationRole, AnnotationType } from './annotation.js';
+import { NONE, plus } from './lists.js';
 
 /** What each annotation type means in one plan: its own role, unless an overlay or an extension gave it another. */
 export class Vocabulary {
@@ -33,20 +34,23 @@ export class Vocabulary {
   }
 
   /** Those of the annotations that have a role. */
-  withRole(annotations: readonly Annotation[], role: AnnotationRole): Annotation[] {
-    return annotations.filter(({ type }) => this.roleOf(type) === role);
+  withRole(annotations: readonly Annotation[], role: AnnotationRole): readonly Annotation[] {
+    let found: readonly Annotation[] = NONE;
+    for (let i = 0; i < annotations.length; i++)
+      if (this.roleOf(annotations[i]!.type) === role) found = plus(found, annotations[i]!);
+    return found;
   }
 
   /** What the stereotypes and bindings among these bring with them, at any depth, nearest first. */
-  implied(annotations: readonly Annotation[]): Annotation[] {
-    const found: Annotation[] = [];
+  implied(annotations: readonly Annotation[]): readonly Annotation[] {
+    let found: readonly Annotation[] = NONE;
     let seen: Set<AnnotationType> | undefined;
     for (let i = 0; i < annotations.length + found.length; i++) {
       const { type } = annotations[i] ?? found[i - annotations.length]!;
       const meta = this.metaOf(type);
       if (!meta.length || seen?.has(type)) continue;
       (seen ??= new Set()).add(type);
-      found.push(...meta);
+      found = found.concat(meta);
     }
     return found;
   }

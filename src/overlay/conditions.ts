@@ -81,9 +81,9 @@ const PROFILE_IN_EXPRESSION =
 
 /** The profiles that an overlay's conditions ask about. */
 export function profilesNamedIn({ entries, scan }: Overlay): string[] {
-  const conditions = [...entries, ...scan.exclude, ...scan.only].flatMap(({ when }) =>
-    when ? [...conditionsWithin(when)] : [],
-  );
+  const conditions = [...entries.filter(({ when }) => when), ...scan.exclude, ...scan.only].flatMap(({ when }) => [
+    ...conditionsWithin(when),
+  ]);
   return conditions.flatMap((condition) => {
     if (condition.kind === 'profile') return condition.profiles;
     if (condition.kind !== 'expression') return [];

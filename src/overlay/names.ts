@@ -42,9 +42,22 @@ export function parseNamespace(uri: string, origin: Origin): Namespace {
   throw fault('SCHEMA', `${quote(uri)} is not a namespace that Topstitch knows.${hint} ${choices}`, origin);
 }
 
+const SIMPLE_NAME = /^(?:(?!node:)\w+:)?[\w$]+$/;
+
 /** Reads `Mailer`, `mail:Mailer`, `./smtp.js#Mailer` or `com.acme.Mailer`. */
 export function parseName(written: string, origin: Origin, prefixes: Prefixes): Name {
-  const text = written.trim();
+  return simpleName(written, origin, prefixes) ?? anyName(written.trim(), origin, prefixes);
+}
+
+/** Nearly every name is one word, or a known prefix and a word, and needs none of the checks of `anyName`. */
+function simpleName(text: string, origin: Origin, prefixes: Prefixes): Name | undefined {
+  if (!SIMPLE_NAME.test(text)) return undefined;
+  const colon = text.indexOf(':');
+  const namespace = colon === -1 ? APP : prefixes.get(text.slice(0, colon));
+  return namespace && { local: text.slice(colon + 1), namespace, origin };
+}
+
+function anyName(text: string, origin: Origin, prefixes: Prefixes): Name {
   const hash = text.lastIndexOf('#');
   const name = (local: string, namespace: Namespace): Name => {
     if (local) return { local, namespace, origin };
@@ -102,7 +115,11 @@ const GENERICS = new Map<string, readonly [Exclude<TypeSpec['kind'], 'named' | '
 /** Reads a name, `T[]`, or a generic such as `Map<K,V>`. */
 export function parseType(written: string, origin: Origin, prefixes: Prefixes, depth = 0): TypeSpec {
   if (depth > LIMITS.depth) throw fault('LIMIT', TOO_DEEP, origin);
-  const text = written.trim();
+  const name = simpleName(written, origin, prefixes);
+  return name ? { kind: 'named', name } : anyType(written.trim(), origin, prefixes, depth);
+}
+
+function anyType(text: string, origin: Origin, prefixes: Prefixes, depth: number): TypeSpec {
   const inner = (part: string): TypeSpec => parseType(part, origin, prefixes, depth + 1);
   if (text.endsWith('[]')) return { kind: 'array', args: [inner(text.slice(0, -2))] };
   const open = text.indexOf('<');

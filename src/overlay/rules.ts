@@ -16,18 +16,24 @@ const ALLOWED: Readonly<Record<Action, readonly (typeof KEYS)[number][]>> = {
   produce: ['id', ...PRODUCER_KEYS, ...PATCH_KEYS],
 };
 
+const ACTIONS = Object.keys(ALLOWED) as Action[];
+/** The keys that each action would ignore. */
+const IGNORED = new Map(ACTIONS.map((action) => [action, KEYS.filter((key) => !ALLOWED[action].includes(key))]));
+
 /** Refuses an entry that says something its action would ignore. */
 export function checkEntry(entry: Entry): Entry {
   const { action, origin } = entry;
-  for (const key of KEYS) {
+  const ignored = IGNORED.get(action)!;
+  for (let i = 0; i < ignored.length; i++) {
+    const key = ignored[i]!;
     const given = entry[key];
-    if (given === undefined || (Array.isArray(given) && !given.length) || ALLOWED[action].includes(key)) continue;
-    const owners = (Object.keys(ALLOWED) as Action[]).filter((other) => ALLOWED[other].includes(key));
+    if (given === undefined || (Array.isArray(given) && !given.length)) continue;
+    const owners = ACTIONS.filter((other) => ALLOWED[other].includes(key));
     const what = key === 'members' ? 'fields or methods' : `"${key}"`;
     const message = `"${action}" does not take ${what}. That goes with ${owners.map(quote).join(' or ')}.`;
     throw fault('SCHEMA', message, 'origin' in given ? given.origin : origin);
   }
-  if ([entry.value, entry.factory, entry.with].filter(Boolean).length > 1) {
+  if (entry.value ? entry.factory || entry.with : entry.factory && entry.with) {
     throw fault('SCHEMA', 'An entry takes only one of "value", "factory" and "with".', origin);
   }
   if (action === 'produce' && !entry.value && !entry.factory) {

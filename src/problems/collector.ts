@@ -32,6 +32,10 @@ export class Problems {
     return this.#errors;
   }
 
+  get isEmpty(): boolean {
+    return !this.#findings.length;
+  }
+
   error(code: ProblemCode, message: string, origin?: Origin, cause?: unknown): void {
     this.#findings.push({ severity: 'error', code, message, origin, cause });
     this.#errors++;

@@ -3,7 +3,8 @@ import { isProxied, outermost, type BeanModel, type Call, type Chain, type Point
 import { boundBeans } from '../deployment/graph.js';
 import type { Plan } from '../deployment/plan.js';
 import { annotationKey } from '../model/annotation.js';
-import { append, identityOf, valueKey } from '../model/identity.js';
+import { identityOf, valueKey } from '../model/identity.js';
+import { append } from '../model/lists.js';
 import { typeKey } from '../model/types.js';
 import { partsOf, type Recipe } from '../values/recipe.js';
 

@@ -10,7 +10,7 @@ import {
   type Query,
 } from '../deployment/bean.js';
 import { isObject } from '../model/identity.js';
-import { NONE } from '../model/overlay.js';
+import { NONE } from '../model/lists.js';
 import type { Method } from '../model/prototypes.js';
 import { setterName } from '../model/prototypes.js';
 import { fault } from '../problems/errors.js';
@@ -137,8 +137,9 @@ function atHand(recipe: Recipe<Point>, { generation }: Making): unknown {
 
 /** The values of several recipes, made one after another in order. */
 export function* supplyAll(recipes: readonly Recipe<Point>[], making: Making): Work<unknown[]> {
-  const values: unknown[] = [];
-  for (const recipe of recipes) values.push(atHand(recipe, making) ?? (yield* supply(recipe, making)));
+  const values = new Array<unknown>(recipes.length);
+  for (let i = 0; i < recipes.length; i++)
+    values[i] = atHand(recipes[i]!, making) ?? (yield* supply(recipes[i]!, making));
   return values;
 }
 
@@ -207,8 +208,7 @@ export function* create(bean: BeanModel, making: Making, cell?: Cell): Work {
   const progress: Progress = { step: 'its constructor' };
   try {
     const interceptors: unknown[] = [];
-    for (const interceptor of interception?.interceptors ?? NONE)
-      interceptors.push(yield reference(interceptor, making));
+    if (interception) for (const each of interception.interceptors) interceptors.push(yield reference(each, making));
     const target = yield* make(bean, making, interceptors, progress);
     if (target === undefined || target === null) {
       if (cell)
@@ -225,8 +225,8 @@ export function* create(bean: BeanModel, making: Making, cell?: Cell): Work {
     if (cell && bean.live.length)
       cell.ownValues = new Map(bean.live.map((field) => [field.name, readField(target, field)]));
 
-    yield* populate(bean, target, making, progress);
-    for (const { afterInjection } of bean.hooks) afterInjection?.(target as never);
+    if (bean.assignments.length || bean.calls.length) yield* populate(bean, target, making, progress);
+    if (bean.hooks.length) for (const { afterInjection } of bean.hooks) afterInjection?.(target as never);
     let instance = target;
     if (interception) {
       const inner = interception.decorators.length

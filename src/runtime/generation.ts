@@ -1,5 +1,6 @@
 import { isApplicationWide, type BeanModel, type Handler, type Observer } from '../deployment/bean.js';
 import type { Plan } from '../deployment/plan.js';
+import { NONE } from '../model/lists.js';
 import { ContainerError } from '../problems/errors.js';
 import { receiver, shared, supplyAll } from './creation.js';
 import { Factory } from './factory.js';
@@ -82,7 +83,7 @@ export class Generation {
    */
   async start(isWanted: (bean: BeanModel) => boolean): Promise<unknown[]> {
     const failures = new Set<unknown>();
-    const running: (Promise<unknown> | undefined)[] = [];
+    const running = new Map<BeanModel, Promise<unknown>>();
     const create = (bean: BeanModel): Promise<unknown> | undefined => {
       const factory = this.factory(bean);
       if (failures.size || factory.cell.instance !== undefined) return undefined;
@@ -94,15 +95,14 @@ export class Generation {
       }
       return undefined;
     };
-    for (const bean of this.plan.beans) {
-      // Later ones are not in the list yet, which is what breaks a cycle.
-      const before = bean.uses.map(({ index }) => running[index]).filter((each) => each !== undefined);
+    this.plan.beans.forEach((bean) => {
+      // Later ones are not running yet, which is what breaks a cycle.
+      const before = running.size ? bean.uses.flatMap((used) => running.get(used) ?? NONE) : NONE;
       const wanted = isWanted(bean);
-      running.push(
-        before.length ? Promise.all(before).then(() => wanted && create(bean)) : wanted ? create(bean) : undefined,
-      );
-    }
-    await Promise.all(running.filter((each) => each !== undefined));
+      const work = before.length ? Promise.all(before).then(() => wanted && create(bean)) : wanted && create(bean);
+      if (work) running.set(bean, work);
+    });
+    await Promise.all(running.values());
     return [...failures];
   }
 }

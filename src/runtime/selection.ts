@@ -4,6 +4,7 @@ import { describePoint, type BeanModel, type Point } from '../deployment/bean.js
 import { impliesDefault } from '../discovery/definition.js';
 import { isAnnotation, isAnnotationType, requireAnnotation, type Annotation } from '../model/annotation.js';
 import type { Instance, InstanceHandle } from '../model/contracts.js';
+import { NONE } from '../model/lists.js';
 import { requireType, settle, type TypeRef } from '../model/types.js';
 import { ContainerError } from '../problems/errors.js';
 import { inject } from './creation.js';
@@ -17,8 +18,8 @@ const UNBOUND = { kind: 'absent' } as const;
 
 /** Checks that some arguments are qualifiers, each of another type. */
 export function checkQualifiers(given: readonly unknown[], { generation }: Vantage): readonly Annotation[] {
-  for (const [position, each] of given.entries()) {
-    const { type } = requireAnnotation(each, 'A look-up');
+  for (let position = 0; position < given.length; position++) {
+    const { type } = requireAnnotation(given[position], 'A look-up');
     if (generation.plan.discovered.tools.vocabulary.roleOf(type) !== 'qualifier')
       throw new TypeError(`${type.name} is not a qualifier.`);
     if (given.findIndex((other) => (other as Annotation).type === type) < position)
@@ -46,7 +47,7 @@ export function lookUpPoint(type: unknown, qualifiers: readonly unknown[], vanta
   return {
     type: settle(requireType(type, 'A look-up')),
     qualifiers: checkQualifiers(qualifiers, vantage),
-    annotations: [],
+    annotations: NONE,
     bean: undefined,
     member: undefined,
     position: undefined,

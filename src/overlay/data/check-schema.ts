@@ -4,7 +4,7 @@ import type { Problems } from '../../problems/collector.js';
 import type { Origin } from '../../problems/origin.js';
 import { listOf, quote } from '../../problems/print.js';
 import { didYouMean } from '../../problems/suggest.js';
-import { isNull, type DataEntry, type DataMap, type DataNode } from './node.js';
+import { entriesOf, isNull, itemsOf, valueAt, type DataEntry, type DataMap, type DataNode } from './node.js';
 import { validate } from './validator.generated.js';
 
 const BATCH = 100;
@@ -24,7 +24,7 @@ export function checkSchema(root: DataNode, problems: Problems): ReadonlySet<num
   };
 
   let confined = true;
-  for (const [error, path] of breachesOf(toPlain(root))) {
+  for (const [error, path] of breachesOf(root)) {
     let node = root;
     let subject = 'An overlay';
     for (const step of path) {
@@ -40,12 +40,17 @@ export function checkSchema(root: DataNode, problems: Problems): ReadonlySet<num
   return confined ? faulty : undefined;
 }
 
-/** ajv copies its list of errors for each one that it adds, so a long list of entries is checked a batch at a time. */
-function* breachesOf(document: unknown): Iterable<[error: ErrorObject, path: string[]]> {
-  const beans = (document as { beans?: unknown } | null)?.beans;
-  const isLong = Array.isArray(beans) && beans.length > BATCH;
+/**
+ * ajv copies its list of errors for each one that it adds, so a long list of entries is checked a batch at a time.
+ * The first batch comes with the rest of the document.
+ */
+function* breachesOf(root: DataNode): Iterable<[error: ErrorObject, path: string[]]> {
+  const beans = itemsOf(valueAt(root, 'beans'));
+  const isLong = beans.length > BATCH;
+  const head = isLong ? { ...root, entries: entriesOf(root).filter(({ key }) => key.text !== 'beans') } : root;
   for (let from = 0; from < (isLong ? beans.length : 1); from += BATCH) {
-    const batch = isLong ? { ...(from ? {} : (document as object)), beans: beans.slice(from, from + BATCH) } : document;
+    const batch = (from ? {} : toPlain(head)) as { beans?: unknown };
+    if (isLong) batch.beans = beans.slice(from, from + BATCH).map(toPlain);
     if (validate(batch)) continue;
     for (const error of validate.errors!) {
       if (error.keyword === 'if') continue; // It only says that one of the others happened.
@@ -70,7 +75,8 @@ function toPlain(node: DataNode): unknown {
       return node.items.map(toPlain);
     case 'map': {
       const record = {};
-      for (const { key, value } of node.entries) putData(record, key.text, toPlain(value));
+      const { entries } = node;
+      for (let i = 0; i < entries.length; i++) putData(record, entries[i]!.key.text, toPlain(entries[i]!.value));
       return record;
     }
   }

@@ -1,3 +1,4 @@
+import { NONE } from '../../model/lists.js';
 import type { ScalarSpec } from '../../model/overlay.js';
 import { fault } from '../../problems/errors.js';
 import type { Origin } from '../../problems/origin.js';
@@ -41,23 +42,33 @@ export function isNull(node: DataNode): boolean {
 
 /** A mapping's entries; none for anything else. */
 export function entriesOf(node: DataNode | undefined): readonly DataEntry[] {
-  return node?.kind === 'map' ? node.entries : [];
+  return node?.kind === 'map' ? node.entries : NONE;
 }
 
 /** A list's items; none for anything else. */
 export function itemsOf(node: DataNode | undefined): readonly DataNode[] {
-  return node?.kind === 'list' ? node.items : [];
+  return node?.kind === 'list' ? node.items : NONE;
 }
 
 /** The value under a key of a small mapping. */
 export function valueAt(node: DataNode | undefined, key: string): DataNode | undefined {
-  for (const entry of entriesOf(node)) if (entry.key.text === key) return entry.value;
+  const entries = entriesOf(node);
+  for (let i = 0; i < entries.length; i++) if (entries[i]!.key.text === key) return entries[i]!.value;
   return undefined;
+}
+
+/** Up to this many keys are compared in pairs, which costs less than making a map of them. */
+const FEW = 8;
+
+function hasRepeat(entries: readonly DataEntry[]): boolean {
+  for (let i = 1; i < entries.length; i++)
+    for (let j = 0; j < i; j++) if (entries[i]!.key.text === entries[j]!.key.text) return true;
+  return false;
 }
 
 /** Refuses a mapping in which one key would silently hide another. */
 export function requireUniqueKeys(entries: readonly DataEntry[]): void {
-  if (entries.length < 2) return;
+  if (entries.length <= FEW && !hasRepeat(entries)) return;
   const seen = new Map<string, Origin>();
   for (const { key } of entries) {
     const first = seen.get(key.text);

@@ -7,98 +7,128 @@ import { bareScalar, requireUniqueKeys, type DataEntry, type DataNode } from './
 
 const BARE = /(?:-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?|true|false|null)(?![\w.])/y;
 const ESCAPE = /\\(?:["\\/bfnrt]|u[\da-fA-F]{4})/y;
+const SPACE = /[ \n\t]*/y;
+// eslint-disable-next-line no-control-regex -- JSON text must escape these
+const PLAIN_TEXT = /[^"\\\u0000-\u001f]*/y;
 
 /** Reads JSON, with comments allowed, into data nodes. Undefined for a file with nothing in it. */
 export function readJson(source: Source): DataNode | undefined {
-  const text = source.text!;
-  let at = 0;
-  let nodes = 0;
+  return new JsonReader(source).document();
+}
 
-  const wrong = (message: string, offset = at): ContainerError =>
-    fault('SYNTAX', message, source.at(Math.min(offset, text.trimEnd().length)));
+class JsonReader {
+  readonly #source: Source;
+  readonly #text: string;
+  /** The items and entries of the collections that are open. */
+  readonly #open: (DataNode | DataEntry)[] = [];
+  #at = 0;
+  #nodes = 0;
 
-  const expected = (what: string): ContainerError => {
-    if (at >= text.length) return wrong(`The file ends where JSON needs ${what}.`);
-    const hint = /['“”‘’]/.test(text[at]!) ? ' Text goes in straight double quotes.' : '';
-    return wrong(`JSON needs ${what} here.${hint}`);
-  };
+  constructor(source: Source) {
+    this.#source = source;
+    this.#text = source.text!;
+  }
 
-  /** Moves to the next character that counts, and returns it. */
-  const peek = (): string | undefined => {
+  document(): DataNode | undefined {
+    if (!this.#peek()) return undefined;
+    const root = this.#value(0);
+    if (this.#peek())
+      throw this.#wrong('The JSON value has ended, and there is more after it. Check the brackets above.');
+    return root;
+  }
+
+  #wrong(message: string, offset = this.#at): ContainerError {
+    return fault('SYNTAX', message, this.#source.at(Math.min(offset, this.#text.trimEnd().length)));
+  }
+
+  #expected(what: string): ContainerError {
+    if (this.#at >= this.#text.length) return this.#wrong(`The file ends where JSON needs ${what}.`);
+    const hint = /['“”‘’]/.test(this.#text[this.#at]!) ? ' Text goes in straight double quotes.' : '';
+    return this.#wrong(`JSON needs ${what} here.${hint}`);
+  }
+
+  /** Moves past what a sticky pattern matches, and returns whether it did. */
+  #pass(pattern: RegExp): boolean {
+    pattern.lastIndex = this.#at;
+    if (!pattern.test(this.#text)) return false;
+    this.#at = pattern.lastIndex;
+    return true;
+  }
+
+  /** Moves to the next character that counts, and returns it. It is empty at the end of the text. */
+  #peek(): string {
+    const text = this.#text;
     for (;;) {
-      const char = text[at];
-      if (char === ' ' || char === '\n' || char === '\t') at++;
+      const char = text.charAt(this.#at);
+      if (char === ' ' || char === '\n' || char === '\t') this.#pass(SPACE);
       else if (char !== '/') return char;
-      else if (text[at + 1] === '/') at = text.indexOf('\n', at) + 1 || text.length;
-      else if (text[at + 1] !== '*') return char;
-      else if (text.includes('*/', at + 2)) at = text.indexOf('*/', at + 2) + 2;
-      else throw wrong('This comment has no closing */.');
+      else if (text[this.#at + 1] === '/') this.#at = text.indexOf('\n', this.#at) + 1 || text.length;
+      else if (text[this.#at + 1] !== '*') return char;
+      else if (text.includes('*/', this.#at + 2)) this.#at = text.indexOf('*/', this.#at + 2) + 2;
+      else throw this.#wrong('This comment has no closing */.');
     }
-  };
+  }
 
-  const string = (): ScalarSpec => {
-    const start = at++;
+  #string(): ScalarSpec {
+    const text = this.#text;
+    const start = this.#at++;
     let escaped = false;
-    for (let char; (char = text[at]) !== '"'; at++) {
-      if (char === undefined || char === '\n') throw wrong('This text has no closing ".', start);
-      if (char < ' ') throw wrong('A control character in JSON text must be escaped, as \\t for a tab.');
-      if (char !== '\\') continue;
-      ESCAPE.lastIndex = at;
-      if (!ESCAPE.test(text)) throw wrong('In JSON a backslash starts an escape. Write \\\\ for the character itself.');
+    for (this.#pass(PLAIN_TEXT); text[this.#at] !== '"'; this.#pass(PLAIN_TEXT)) {
+      const char = text[this.#at];
+      if (char === undefined || char === '\n') throw this.#wrong('This text has no closing ".', start);
+      if (char !== '\\') throw this.#wrong('A control character in JSON text must be escaped, as \\t for a tab.');
+      if (!this.#pass(ESCAPE))
+        throw this.#wrong('In JSON a backslash starts an escape. Write \\\\ for the character itself.');
       escaped = true;
-      at++;
     }
-    at++;
-    const content = escaped ? (JSON.parse(text.slice(start, at)) as string) : text.slice(start + 1, at - 1);
-    return { kind: 'scalar', text: content, natural: 'text', origin: source.at(start, at - start) };
-  };
+    const end = ++this.#at;
+    const content = escaped ? (JSON.parse(text.slice(start, end)) as string) : text.slice(start + 1, end - 1);
+    return { kind: 'scalar', text: content, natural: 'text', origin: this.#source.at(start, end - start) };
+  }
 
-  const sequence = <T>(close: string, depth: number, read: (depth: number) => T): T[] => {
-    if (depth >= LIMITS.depth) throw fault('LIMIT', TOO_DEEP, source.at(at));
-    const items: T[] = [];
-    at++;
-    while (peek() !== close) {
-      items.push(read(depth + 1));
-      if (peek() === close) break;
-      if (peek() !== ',') throw expected(`a comma or ${close}`);
-      const comma = at++;
-      if (peek() === close) throw wrong(`JSON allows no comma before ${close}. Remove it.`, comma);
+  /** The items up to a `]`, or the entries up to a `}`. */
+  #sequence(close: ']' | '}', depth: number): (DataNode | DataEntry)[] {
+    if (depth >= LIMITS.depth) throw fault('LIMIT', TOO_DEEP, this.#source.at(this.#at));
+    const first = this.#open.length;
+    this.#at++;
+    for (let next = this.#peek(); next !== close;) {
+      this.#open.push(close === ']' ? this.#value(depth + 1) : this.#entry(depth + 1));
+      if ((next = this.#peek()) === close) break;
+      if (next !== ',') throw this.#expected(`a comma or ${close}`);
+      const comma = this.#at++;
+      if (this.#peek() === close) throw this.#wrong(`JSON allows no comma before ${close}. Remove it.`, comma);
     }
-    at++;
-    return items;
-  };
+    this.#at++;
+    return this.#open.splice(first);
+  }
 
-  const entry = (depth: number): DataEntry => {
-    if (peek() !== '"') throw expected('a key in double quotes');
-    const key = string();
-    if (peek() !== ':') throw expected('a colon');
-    at++;
-    nodes++;
-    return { key, value: value(depth) };
-  };
+  #entry(depth: number): DataEntry {
+    if (this.#peek() !== '"') throw this.#expected('a key in double quotes');
+    const key = this.#string();
+    if (this.#peek() !== ':') throw this.#expected('a colon');
+    this.#at++;
+    this.#nodes++;
+    return { key, value: this.#value(depth) };
+  }
 
-  const value = (depth: number): DataNode => {
-    const char = peek();
-    const start = at;
-    if (++nodes > LIMITS.nodes) throw fault('LIMIT', TOO_MANY_NODES, source.at(at));
-    if (char === '"') return string();
-    if (char === '[') return { kind: 'list', items: sequence(']', depth, value), origin: source.at(start, at - start) };
+  #value(depth: number): DataNode {
+    const char = this.#peek();
+    const source = this.#source;
+    const start = this.#at;
+    if (++this.#nodes > LIMITS.nodes) throw fault('LIMIT', TOO_MANY_NODES, source.at(start));
+    if (char === '"') return this.#string();
+    if (char === '[') {
+      const items = this.#sequence(']', depth) as DataNode[];
+      return { kind: 'list', items, origin: source.at(start, this.#at - start) };
+    }
     if (char === '{') {
-      const entries = sequence('}', depth, entry);
+      const entries = this.#sequence('}', depth) as DataEntry[];
       requireUniqueKeys(entries);
-      return { kind: 'map', entries, origin: source.at(start, at - start) };
+      return { kind: 'map', entries, origin: source.at(start, this.#at - start) };
     }
-    BARE.lastIndex = at;
-    const bare = BARE.exec(text)?.[0];
-    if (!bare) throw expected('a value: "text", a number, true, false, null, [ or {');
+    if (!this.#pass(BARE)) throw this.#expected('a value: "text", a number, true, false, null, [ or {');
+    const bare = this.#text.slice(start, this.#at);
     const origin = source.at(start, bare.length);
-    at += bare.length;
     return bare === 'null' ? { kind: 'constant', value: null, origin } : bareScalar(bare, origin);
-  };
-
-  if (peek() === undefined) return undefined;
-  const root = value(0);
-  if (peek() !== undefined)
-    throw wrong('The JSON value has ended, and there is more after it. Check the brackets above.');
-  return root;
+  }
 }

@@ -15,10 +15,11 @@ import type { Source } from '../../problems/origin.js';
 import { parseNamespace, type Prefixes } from '../names.js';
 import { checkEntry, filterFrom, roleFrom } from '../rules.js';
 import { checkSchema } from './check-schema.js';
-import { entriesOf, isNull, itemsOf, valueAt, type DataNode } from './node.js';
+import { entriesOf, isNull, itemsOf, valueAt, type DataEntry, type DataNode } from './node.js';
 import { isTrue, mapItems, toAnnotation, toName, toPatch, toType, toValue, toWord } from './to-patch.js';
 
-const ACTIONS: readonly string[] = ['add', 'modify', 'replace', 'remove', 'produce'] satisfies Action[];
+const ACTIONS = new Set<string>(['add', 'modify', 'replace', 'remove', 'produce'] satisfies Action[]);
+const isAction = ({ key }: DataEntry): boolean => ACTIONS.has(key.text);
 
 /** The overlay that a document describes. An entry at fault is filed and left out; any other fault gives undefined. */
 export function toOverlay(root: DataNode | undefined, source: Source, problems: Problems): Overlay | undefined {
@@ -32,10 +33,10 @@ export function toOverlay(root: DataNode | undefined, source: Source, problems: 
   const scan = valueAt(root, 'scan');
   const mode = valueAt(scan, 'mode');
   const entries: Entry[] = [];
-  for (const [position, node] of itemsOf(valueAt(root, 'beans')).entries()) {
+  itemsOf(valueAt(root, 'beans')).forEach((node, position) => {
     const entry = faulty.has(position) ? undefined : problems.attempt(() => toEntry(node, namespaces));
     if (entry) entries.push(entry);
-  }
+  });
   return {
     source,
     namespaces,
@@ -107,29 +108,32 @@ function toCondition(node: DataNode): Condition {
 }
 
 function toEntry(node: DataNode, prefixes: Prefixes): Entry {
-  const [action, rival] = entriesOf(node).filter(({ key }) => ACTIONS.includes(key.text));
+  const { 0: action, 1: rival } = entriesOf(node).filter(isAction);
   if (!action)
     throw fault('SCHEMA', 'An entry needs one of the keys add, modify, replace, remove or produce.', node.origin);
   if (rival) {
     const message = `This entry has both "${action.key.text}" and "${rival.key.text}". Start a new entry with a dash.`;
     throw fault('SCHEMA', message, rival.key.origin);
   }
-  const optional = <T>(key: string, read: (value: DataNode, prefixes: Prefixes) => T): T | undefined => {
-    const value = valueAt(node, key);
-    return value && read(value, prefixes);
-  };
   const { annotations, without, parameters, members, calls } = toPatch(node, prefixes);
+  const id = valueAt(node, 'id');
+  const target = valueAt(node, 'target');
+  const when = valueAt(node, 'when');
+  const substitute = valueAt(node, 'with');
+  const value = valueAt(node, 'value');
+  const factory = valueAt(node, 'factory');
+  const dispose = valueAt(node, 'dispose');
   return checkEntry({
     action: action.key.text as Action,
     subject: toType(action.value, prefixes),
     origin: action.value.origin,
-    id: optional('id', toWord),
-    target: optional('target', toWord),
-    when: optional('when', toCondition),
-    with: optional('with', toName),
-    value: optional('value', toValue),
-    factory: optional('factory', toName),
-    dispose: optional('dispose', toWord),
+    id: id && toWord(id),
+    target: target && toWord(target),
+    when: when && toCondition(when),
+    with: substitute && toName(substitute, prefixes),
+    value: value && toValue(value, prefixes),
+    factory: factory && toName(factory, prefixes),
+    dispose: dispose && toWord(dispose),
     annotations,
     without,
     parameters,

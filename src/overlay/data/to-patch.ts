@@ -1,23 +1,25 @@
 // Data nodes to the parts of an entry: annotations, members and values. The schema has been checked.
 import { isAnnotation } from '../../model/annotation.js';
-import {
-  NONE,
-  type AnnotationSpec,
-  type CallSpec,
-  type MemberSpec,
-  type Name,
-  type PatchSpec,
-  type SlotSpec,
-  type TypeSpec,
-  type ValueSpec,
-  type Word,
+import { NONE } from '../../model/lists.js';
+import type {
+  AnnotationSpec,
+  CallSpec,
+  MemberSpec,
+  Name,
+  PatchSpec,
+  SlotSpec,
+  TypeSpec,
+  ValueSpec,
+  Word,
 } from '../../model/overlay.js';
 import { fault } from '../../problems/errors.js';
 import type { Origin } from '../../problems/origin.js';
 import { APP, parseName, parseType, type Prefixes } from '../names.js';
 import { entriesOf, isNull, itemsOf, valueAt, type DataEntry, type DataNode } from './node.js';
 
-const CONTENT_KEYS = ['$value', '$inject', '$bean', '$append', '$prepend', '$merge', '$keep'];
+const CONTENT_KEYS = new Set(['$value', '$inject', '$bean', '$append', '$prepend', '$merge', '$keep']);
+const isContent = ({ key }: DataEntry): boolean => CONTENT_KEYS.has(key.text);
+const isDirectiveKey = ({ key }: DataEntry): boolean => key.text[0] === '$' && key.text[1] !== '{';
 const TAKES_QUALIFIERS = /^(Observes|ObservesAsync|Disposes)$/;
 
 /** A scalar's trimmed text and its origin. Any other node is a `SCHEMA` fault. */
@@ -46,12 +48,15 @@ export function mapItems<T>(
   prefixes: Prefixes,
   read: (item: DataNode, prefixes: Prefixes) => T,
 ): readonly T[] {
-  return node?.kind === 'list' ? node.items.map((item) => read(item, prefixes)) : NONE;
+  if (node?.kind !== 'list') return NONE;
+  const items = new Array<T>(node.items.length);
+  for (let i = 0; i < items.length; i++) items[i] = read(node.items[i]!, prefixes);
+  return items;
 }
 
 /** Reads an annotation: a bare name, or a map from the name to its members. */
 export function toAnnotation(node: DataNode, prefixes: Prefixes): AnnotationSpec {
-  const [entry] = entriesOf(node);
+  const entry = entriesOf(node).at(0);
   const name = toName(entry?.key ?? node, prefixes);
   if (entry && isNull(entry.value)) refuseComment(entry.value);
   if (!entry || isNull(entry.value)) return { name, members: NONE, qualifiers: NONE };
@@ -71,23 +76,9 @@ export function toAnnotation(node: DataNode, prefixes: Prefixes): AnnotationSpec
 /** Reads what an entry or an inline bean says of a class's annotations, parameters, members and calls. */
 export function toPatch(node: DataNode, prefixes: Prefixes): PatchSpec {
   const parameters = valueAt(node, 'parameters');
-  const members: MemberSpec[] = [];
-  for (const { key, value } of entriesOf(valueAt(node, 'fields'))) {
-    const { annotations, without, type, value: spec, inject } = toSlot(value, prefixes, key.origin);
-    const create = isTrue(valueAt(value, '$create'));
-    members.push({
-      kind: 'field',
-      name: key.text.trim(),
-      origin: key.origin,
-      annotations,
-      without,
-      type,
-      value: spec,
-      inject,
-      create,
-    });
-  }
-  for (const entry of entriesOf(valueAt(node, 'methods'))) members.push(toMethod(entry, prefixes));
+  const fields = entriesOf(valueAt(node, 'fields')).map((entry) => toField(entry, prefixes));
+  const methods = valueAt(node, 'methods');
+  const members = methods ? fields.concat(entriesOf(methods).map((entry) => toMethod(entry, prefixes))) : fields;
   return {
     annotations: mapItems(valueAt(node, 'annotations'), prefixes, toAnnotation),
     without: mapItems(valueAt(node, 'without'), prefixes, toName),
@@ -99,7 +90,13 @@ export function toPatch(node: DataNode, prefixes: Prefixes): PatchSpec {
 
 /** Whether a node is the scalar `true`, in any case. A missing one is not. */
 export function isTrue(node: DataNode | undefined): boolean {
-  return node?.kind === 'scalar' && /^true$/i.test(node.text);
+  return node?.kind === 'scalar' && node.text.length === 4 && node.text.toLowerCase() === 'true';
+}
+
+function toField({ key, value }: DataEntry, prefixes: Prefixes): MemberSpec {
+  const { origin, annotations, without, type, value: spec, inject } = toSlot(value, prefixes, key.origin);
+  const create = isTrue(valueAt(value, '$create'));
+  return { kind: 'field', name: key.text.trim(), origin, annotations, without, type, value: spec, inject, create };
 }
 
 function toMethod({ key, value }: DataEntry, prefixes: Prefixes): MemberSpec {
@@ -124,12 +121,13 @@ function toCall(node: DataNode, prefixes: Prefixes): CallSpec {
 }
 
 function isDirective(node: DataNode): boolean {
-  return node.kind === 'map' && node.entries.some(({ key }) => key.text[0] === '$' && key.text[1] !== '{');
+  return node.kind === 'map' && node.entries.some(isDirectiveKey);
 }
 
 function toSlot(node: DataNode, prefixes: Prefixes, origin: Origin = node.origin): SlotSpec {
-  if (!isDirective(node)) return { origin, annotations: NONE, without: NONE, value: toValue(node, prefixes) };
-  const [content, rival] = entriesOf(node).filter(({ key }) => CONTENT_KEYS.includes(key.text));
+  if (!isDirective(node))
+    return { origin, annotations: NONE, without: NONE, type: undefined, value: toValue(node, prefixes), inject: false };
+  const { 0: content, 1: rival } = entriesOf(node).filter(isContent);
   if (rival)
     throw fault(
       'SCHEMA',
@@ -138,7 +136,12 @@ function toSlot(node: DataNode, prefixes: Prefixes, origin: Origin = node.origin
     );
   const inject = content?.key.text === '$inject';
   const typeNode = inject && !isTrue(content.value) ? content.value : valueAt(node, '$type');
-  if (inject && content.value.kind === 'scalar' && /^false$/i.test(content.value.text)) {
+  if (
+    inject &&
+    content.value.kind === 'scalar' &&
+    content.value.text.length === 5 &&
+    content.value.text.toLowerCase() === 'false'
+  ) {
     throw fault(
       'SCHEMA',
       '$inject takes a type, or true. To stop an injection, write $without: [Inject].',

@@ -1,15 +1,15 @@
 // Seam Config's grammar for what stands inside a bean: annotations, members, parameters and values.
-import {
-  NONE,
-  type AnnotationSpec,
-  type CallSpec,
-  type MapEntry,
-  type MemberSpec,
-  type Name,
-  type PatchSpec,
-  type SlotSpec,
-  type TypeSpec,
-  type ValueSpec,
+import { NONE } from '../../model/lists.js';
+import type {
+  AnnotationSpec,
+  CallSpec,
+  MapEntry,
+  MemberSpec,
+  Name,
+  PatchSpec,
+  SlotSpec,
+  TypeSpec,
+  ValueSpec,
 } from '../../model/overlay.js';
 import { fault } from '../../problems/errors.js';
 import type { Origin } from '../../problems/origin.js';

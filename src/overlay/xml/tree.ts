@@ -1,4 +1,5 @@
-import { NONE, type Namespace, type Word } from '../../model/overlay.js';
+import { NONE } from '../../model/lists.js';
+import type { Namespace, Word } from '../../model/overlay.js';
 import { fault } from '../../problems/errors.js';
 import type { Origin, Source } from '../../problems/origin.js';
 import { didYouMean } from '../../problems/suggest.js';

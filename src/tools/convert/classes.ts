@@ -8,7 +8,7 @@ import { findModules } from '../../discovery/scan.js';
 import { readModuleText } from '../../discovery/source-exports.js';
 import type { AnnotatedType } from '../../model/annotated-type.js';
 import { isAnnotation, type AnnotationType } from '../../model/annotation.js';
-import { append } from '../../model/identity.js';
+import { append } from '../../model/lists.js';
 import type { Entry, MemberSpec, Name, Overlay, TypeSpec } from '../../model/overlay.js';
 import { composite, settle, token, type TypeRef } from '../../model/types.js';
 import { typeText } from '../../overlay/names.js';

@@ -6,7 +6,7 @@ import { CLASS, TYPE } from '../../discovery/names.js';
 import { decoratedType } from '../../discovery/patch.js';
 import { readModuleText } from '../../discovery/source-exports.js';
 import { isAnnotationType, type AnnotationType } from '../../model/annotation.js';
-import { append } from '../../model/identity.js';
+import { append } from '../../model/lists.js';
 import type { Entry, Name, Namespace, Overlay } from '../../model/overlay.js';
 import { describeProperty, methodNames, prototypeNames } from '../../model/prototypes.js';
 import { lineageOf, type Class, type TypeRef } from '../../model/types.js';
