@@ -3,14 +3,21 @@ import { fault } from '../../problems/errors.js';
 import { LIMITS, TOO_DEEP, TOO_MANY_NODES } from '../../problems/limits.js';
 import type { Origin, Source } from '../../problems/origin.js';
 import { bareScalar, isNull, requireUniqueKeys, type DataEntry, type DataNode } from './node.js';
+import { readPlainYaml } from './read-plain-yaml.js';
 import { yamlFault } from './yaml-messages.js';
-import { tokensOf } from './yaml-tokens.js';
+import { unquoted } from './yaml-scalars.js';
+import { refuseOversize, tokensOf } from './yaml-tokens.js';
 
-const NULLS = new Set(['', '~', 'null', 'Null', 'NULL']);
 const CORE_TAG = /^tag:yaml\.org,2002:(str|int|float|bool|null|map|seq|timestamp)$/;
 
 /** Reads YAML into data nodes. Undefined for a file with nothing in it. */
 export function readYaml(source: Source): DataNode | undefined {
+  refuseOversize(source);
+  return readPlainYaml(source) ?? readAnyYaml(source);
+}
+
+/** Reads all of YAML, and words every mistake. */
+export function readAnyYaml(source: Source): DataNode | undefined {
   // `failsafe` keeps each scalar's text. `uniqueKeys` is quadratic, so repeats are found here instead.
   const composer = new Composer({ schema: 'failsafe', uniqueKeys: false, merge: false });
   const documents = [...composer.compose(tokensOf(source), true, source.text!.length)];
@@ -142,27 +149,6 @@ class YamlReader {
 }
 
 function scalarOf({ source: text, type, tag }: Scalar.Parsed, origin: Origin): DataNode {
-  if (tag ? tag.endsWith(':str') : type !== 'PLAIN') return { kind: 'scalar', text, natural: 'text', origin };
-  if (NULLS.has(text)) return { kind: 'constant', value: null, origin };
-  if (/^[“”„‘’]/.test(text)) {
-    throw fault('SYNTAX', 'These curly quotes would become part of the value. Write straight quotes: "…".', origin);
-  }
-  if (/^[\u00a0\ufeff]|^[\w$]+:\u00a0/.test(text)) {
-    const what = text.startsWith('\ufeff')
-      ? 'a stray byte-order mark. Remove it'
-      : 'a no-break space. Type a plain one';
-    throw fault('SYNTAX', `YAML would make an invisible character part of this text: ${what}.`, origin);
-  }
-  if (text.includes(' ')) refuseFoldedItem(origin);
-  return bareScalar(text, origin);
-}
-
-/** A line that is indented too far, or lacks a space after its mark, would silently join the text above it. */
-function refuseFoldedItem({ source, offset = 0, length = 0 }: Origin): void {
-  const written = source!.text!.slice(offset, offset + length);
-  const joined = (written.startsWith('-') ? /\n *(?=-)/ : /\n *(?=- |[A-Za-z_$][\w$]*:(?!\/\/))/).exec(written);
-  if (!joined) return;
-  const message =
-    'YAML would join this line to the text above it. Line it up with its neighbours, with a space after its dash or colon; or put the whole text in quotes.';
-  throw fault('SYNTAX', message, source!.at(offset + joined.index + joined[0].length));
+  const isText = tag ? tag.endsWith(':str') : type !== 'PLAIN';
+  return isText ? { kind: 'scalar', text, natural: 'text', origin } : unquoted(text, origin);
 }

@@ -5,7 +5,6 @@ import type { Source } from '../../problems/origin.js';
 
 /** Parses to tokens, stopping at what the parser would pass over in silence or choke on. */
 export function* tokensOf(source: Source): Iterable<CST.Token> {
-  if (mayBeTooLarge(source.text!)) countNodes(source);
   const parser = new Parser();
   let atScalar = false;
   for (const lexeme of new Lexer().lex(source.text!)) {
@@ -18,6 +17,11 @@ export function* tokensOf(source: Source): Iterable<CST.Token> {
     yield* parser.next(lexeme);
   }
   yield* parser.end();
+}
+
+/** Refuses a file that is certainly past the limits, before anything is built from it. */
+export function refuseOversize(source: Source): void {
+  if (mayBeTooLarge(source.text!)) countNodes(source);
 }
 
 /** Each node is announced by one of these marks, and a mark announces two at most. */

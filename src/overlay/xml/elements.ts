@@ -18,6 +18,11 @@ export function keywordOf(element: XmlElement): string | undefined {
   return namespaceOf(element).kind === 'built-in' ? (ALIASES.get(element.name) ?? element.name) : undefined;
 }
 
+/** Whether an element says nothing but its name. */
+export function isBare({ attributes, children, text }: XmlElement): boolean {
+  return !attributes.length && !children.length && !text;
+}
+
 /** The name that an element spells. */
 export function nameOf(element: XmlElement): Name {
   const { name, origin, scope } = element;
@@ -52,7 +57,8 @@ export function settingsOf<K extends string>(
   attributes = element.attributes,
 ): Partial<Record<K, Word>> {
   const settings: Partial<Record<K, Word>> = {};
-  for (const attribute of attributes) {
+  for (let i = 0; i < attributes.length; i++) {
+    const attribute = attributes[i]!;
     if (!known.includes(attribute.name as K)) {
       const advice =
         didYouMean(attribute.name, known) || (known.length ? ` It takes ${listOf(known)}.` : ' It takes none.');

@@ -1,5 +1,5 @@
 // Seam Config's grammar for what stands inside a bean: annotations, members, parameters and values.
-import { NONE } from '../../model/lists.js';
+import { compact, NONE } from '../../model/lists.js';
 import type {
   AnnotationSpec,
   CallSpec,
@@ -16,6 +16,7 @@ import type { Origin } from '../../problems/origin.js';
 import {
   childrenOf,
   flag,
+  isBare,
   isSetting,
   keywordOf,
   misplaced,
@@ -49,6 +50,7 @@ import {
 /** Reads an element as an annotation: attributes, text and values are its members, other children its qualifiers. */
 export function toAnnotation(element: XmlElement): AnnotationSpec {
   const { text, children, origin } = element;
+  if (isBare(element)) return { name: annotationName(element), members: NONE, qualifiers: NONE };
   const members: MapEntry[] = element.attributes
     .filter((attribute) => !isSetting(attribute, element))
     .map((attribute) => ({
@@ -80,7 +82,17 @@ export function toPatch(element: XmlElement, children: readonly XmlElement[]): P
   for (const attribute of element.attributes) {
     if (isSetting(attribute, element)) continue;
     const { name, nameOrigin: origin } = attribute;
-    members.push({ kind: 'field', name, origin, annotations: NONE, without: NONE, value: scalarOf(attribute) });
+    members.push({
+      kind: 'field',
+      name,
+      origin,
+      annotations: NONE,
+      without: NONE,
+      type: undefined,
+      value: scalarOf(attribute),
+      inject: false,
+      create: false,
+    });
   }
   for (const child of children) {
     const keyword = keywordOf(child);
@@ -108,7 +120,13 @@ export function toPatch(element: XmlElement, children: readonly XmlElement[]): P
       'field',
     );
   }
-  return { annotations, without, parameters, members, calls };
+  return {
+    annotations: compact(annotations),
+    without: compact(without),
+    parameters,
+    members: compact(members),
+    calls: compact(calls),
+  };
 }
 
 function toCall(element: XmlElement): CallSpec {
@@ -167,7 +185,7 @@ function toSlot(element: XmlElement, settings: ValueSettings, children: readonly
   }
   if (children.length) refuseText(element, 'Beside other elements, a value goes in <value>.');
   const value = combined(toContent(element, settings, content), settings);
-  return slotWith({ origin: element.origin, annotations, without, type: typeIn(settings.type, element) }, value);
+  return slotWith(element.origin, compact(annotations), compact(without), typeIn(settings.type, element), value);
 }
 
 /** The value that an element's text, or its value and entry children, add up to. */
@@ -177,7 +195,7 @@ export function toContent(
   content: readonly XmlElement[],
 ): ValueSpec | undefined {
   const { text, origin } = element;
-  const [first] = content;
+  const first = content.at(0);
   if (!first) return text && toScalar(text, settings);
   if (settings.as)
     throw fault('SCHEMA', '"as" speaks of text. Put it on the <value> that holds the text.', settings.as.origin);
@@ -261,21 +279,38 @@ function toBareValue(element: XmlElement, settings: ValueSettings): ValueSpec {
 function toParameters(element: XmlElement): SlotSpec[] {
   settingsOf(element, []);
   refuseText(element, 'Write each parameter as an element: its type, or a <value>.');
-  return element.children.map((child) => {
-    const keyword = keywordOf(child) ?? '';
-    if (VALUE_WORDS.includes(keyword))
-      return slotWith({ origin: child.origin, annotations: NONE, without: NONE }, toValue(child));
-    if (keyword === 'parameter') return toSlot(child, settingsOf(child, VALUE_SETTINGS), child.children);
-    // In Seam's form the element is the parameter's type. In <array>, so is one of its children.
-    const { dimensions, ...settings } = settingsOf(child, keyword === 'array' ? ['dimensions'] : ['mode', 'as']);
-    const isPrimitive = (inner: XmlElement): boolean => isGrammar(inner) && !SLOT_WORDS.includes(keywordOf(inner)!);
-    const primitive = keyword === 'array' ? child.children.find(isPrimitive) : undefined;
-    const slot = toSlot(
-      child,
-      settings,
-      child.children.filter((inner) => inner !== primitive),
-    );
-    const inner: TypeSpec = primitive ? { kind: 'named', name: nameOf(primitive) } : { kind: 'among-annotations' };
-    return { ...slot, type: parameterType(child, inner, dimensions), inject: !slot.value };
-  });
+  return element.children.map(toParameter);
+}
+
+function toParameter(element: XmlElement): SlotSpec {
+  const { origin, children } = element;
+  const keyword = keywordOf(element) ?? '';
+  if (VALUE_WORDS.includes(keyword)) return slotWith(origin, NONE, NONE, undefined, toValue(element));
+  if (keyword === 'parameter') return toSlot(element, settingsOf(element, VALUE_SETTINGS), children);
+
+  // In Seam's form the element is the parameter's type. In <array>, so is one of its children.
+  const settings = settingsOf(element, keyword === 'array' ? ['dimensions'] : ['mode', 'as']);
+  const primitive = keyword === 'array' ? children.find(isPrimitive) : undefined;
+  const { annotations, without, value } = isBare(element)
+    ? BARE_SLOT
+    : toSlot(
+        element,
+        settings,
+        children.filter((child) => child !== primitive),
+      );
+  const inner: TypeSpec = primitive ? { kind: 'named', name: nameOf(primitive) } : { kind: 'among-annotations' };
+  return {
+    origin,
+    annotations,
+    without,
+    type: parameterType(element, inner, settings.dimensions),
+    value,
+    inject: !value,
+  };
+}
+
+const BARE_SLOT = { annotations: NONE, without: NONE, value: undefined };
+
+function isPrimitive(element: XmlElement): boolean {
+  return isGrammar(element) && !SLOT_WORDS.includes(keywordOf(element)!);
 }

@@ -1,4 +1,5 @@
 // fast-xml-parser reads on through most mistakes, and its validator misses some, so XML's rules are checked here first.
+import { grown, NONE } from '../../model/lists.js';
 import { fault, type ContainerError } from '../../problems/errors.js';
 import { LIMITS, TOO_DEEP, TOO_MANY_NODES } from '../../problems/limits.js';
 import type { Source } from '../../problems/origin.js';
@@ -12,21 +13,26 @@ export interface RawAttribute {
   readonly valueOffset: number;
 }
 
-/** Where an element's start tag, attributes and content stand in the text, as offsets. */
-export interface StartTag {
-  readonly name: string;
+/** A stretch of the text, as offsets. */
+export interface Span {
   readonly offset: number;
+  readonly end: number;
+}
+
+/** Where an element, its attributes and its content stand in the text. */
+export interface Outline extends Span {
+  readonly name: string;
   readonly attributes: readonly RawAttribute[];
   readonly contentStart: number;
   contentEnd: number;
-}
-
-/** A well-formed document: its start tags in order, and its root element without processing instructions. */
-export interface Outline {
-  readonly tags: readonly StartTag[];
-  readonly body: string;
-  /** Long runs of text, each of which is its index between two `\0` in `body`. The parser would spend 32 bytes a character. */
-  readonly longTexts: readonly string[];
+  end: number;
+  children: readonly Outline[];
+  /** Whether it directly holds a CDATA section, or any text but white space. */
+  hasText: boolean;
+  /** The processing instructions directly in it. */
+  instructions: readonly Span[];
+  /** The runs of text directly in it that are longer than `LONG_TEXT`. */
+  longTexts: readonly Span[];
 }
 
 const LONG_TEXT = 1000;
@@ -62,14 +68,11 @@ export function decodeReferences(text: string): string {
   );
 }
 
-/** Checks that a text is well-formed XML, and throws at the first place where it is not. */
-export function outlineXml(source: Source): Outline {
+/** The root element of a text, if it has one. Throws at the first place where the text is not well-formed XML. */
+export function outlineXml(source: Source): Outline | undefined {
   const text = source.text!;
-  const tags: StartTag[] = [];
-  const open: StartTag[] = [];
-  const body: string[] = [];
-  const longTexts: string[] = [];
-  let bodyFrom = 0;
+  const open: Outline[] = [];
+  let root: Outline | undefined;
   let doctypes = 0;
   let nodes = 0;
   let at = 0;
@@ -150,26 +153,38 @@ export function outlineXml(source: Source): Outline {
         'In XML text a plain < is written &lt;. In an expression "lt" does for it; or use <![CDATA[…]]>.',
         offset,
       );
-    if (!open.length && tags.length)
+    if (!open.length && root)
       throw wrong(`A file has one root element, and <${name}> comes after its end. Move it inside.`, offset);
-    if (!open.length) bodyFrom = offset;
-    const attributes: RawAttribute[] = [];
+    let attributes: readonly RawAttribute[] = NONE;
     for (let spaced = skipSpace(); text[at] !== '>' && !text.startsWith('/>', at); spaced = skipSpace()) {
       const read = attribute(name);
       if (!spaced) throw wrong(`A space is missing before the attribute ${read.name}.`, read.offset);
-      if (nodes + attributes.push(read) > LIMITS.nodes) throw fault('LIMIT', TOO_MANY_NODES, source.at(read.offset));
+      attributes = grown(attributes, read);
+      if (nodes + attributes.length > LIMITS.nodes) throw fault('LIMIT', TOO_MANY_NODES, source.at(read.offset));
     }
     const isEmpty = text[at] === '/';
     at += isEmpty ? 2 : 1;
-    const tag = { name, offset, attributes, contentStart: at, contentEnd: at };
+    const tag = {
+      name,
+      offset,
+      attributes,
+      contentStart: at,
+      contentEnd: at,
+      end: at,
+      children: NONE,
+      hasText: false,
+      instructions: NONE,
+      longTexts: NONE,
+    };
     if (open.length >= LIMITS.depth) throw fault('LIMIT', TOO_DEEP, source.at(offset));
     if ((nodes += 1 + attributes.length) > LIMITS.nodes) throw fault('LIMIT', TOO_MANY_NODES, source.at(offset));
-    tags.push(tag);
+    const parent = open.at(-1);
+    if (parent) parent.children = grown(parent.children, tag);
+    else root = tag;
     if (!isEmpty) open.push(tag);
-    else if (!open.length) body.push(text.slice(bodyFrom, at));
   };
 
-  const unclosed = ({ name, offset }: StartTag): ContainerError =>
+  const unclosed = ({ name, offset }: Outline): ContainerError =>
     wrong(
       `<${shown(name)}> is never closed. Add </${shown(name)}>, or write <${shown(name)}/>.`,
       offset,
@@ -194,7 +209,7 @@ export function outlineXml(source: Source): Outline {
     }
     open.pop();
     tag.contentEnd = offset;
-    if (!open.length) body.push(text.slice(bodyFrom, at));
+    tag.end = at;
   };
 
   const instruction = (): void => {
@@ -211,9 +226,8 @@ export function outlineXml(source: Source): Outline {
     }
     at = offset;
     skipPast('?>', offset + 2, 'instruction');
-    if (!open.length) return;
-    body.push(text.slice(bodyFrom, offset));
-    bodyFrom = at;
+    const parent = open.at(-1);
+    if (parent) parent.instructions = grown(parent.instructions, { offset, end: at });
   };
 
   const declaration = (): void => {
@@ -222,35 +236,40 @@ export function outlineXml(source: Source): Outline {
       skipPast('-->', at + 4, 'comment');
       const dashes = text.indexOf('--', offset + 4);
       if (dashes < at - 3) throw wrong('An XML comment cannot have -- in it, or another comment.', dashes, 2);
-    } else if (text.startsWith('<![CDATA[', at) && open.length) skipPast(']]>', at, 'CDATA section');
-    else if (!text.startsWith('<!DOCTYPE', at))
+    } else if (text.startsWith('<![CDATA[', at) && open.length) {
+      skipPast(']]>', at, 'CDATA section');
+      open.at(-1)!.hasText = true;
+    } else if (!text.startsWith('<!DOCTYPE', at))
       throw wrong('Only a comment <!-- … --> or, inside an element, <![CDATA[…]]> can start with <!.');
-    else if (tags.length || doctypes++ || !match(DOCTYPE))
+    else if (root || doctypes++ || !match(DOCTYPE))
       throw wrong('A DOCTYPE cannot declare entities or anything else here. Remove it, and use ${placeholders}.');
+  };
+
+  const characters = (end: number): void => {
+    const offset = at;
+    const parent = open.at(-1);
+    if (parent && end - offset > LONG_TEXT) parent.longTexts = grown(parent.longTexts, { offset, end });
+    skipSpace();
+    if (at === end) return;
+    if (!parent) throw wrong('Text stands outside the root element. Remove it, or make it a comment: <!-- … -->.');
+    const content = text.slice(at, end);
+    if (content.includes(']]>')) throw wrong('In XML text ]]> is written ]]&gt;.', at + content.indexOf(']]>'), 3);
+    checkReferences(content, at);
+    parent.hasText = true;
+    at = end;
   };
 
   const illegal = text.search(ILLEGAL);
   if (illegal !== -1) throw wrong('XML does not allow this control character. Remove it.', illegal);
   while (at < text.length) {
-    const next = text.indexOf('<', at);
-    const content = text.slice(at, next === -1 ? undefined : next);
-    if (!open.length && /[^ \t\n]/.test(content)) {
-      throw wrong(
-        'Text stands outside the root element. Remove it, or make it a comment: <!-- … -->.',
-        at + content.search(/[^ \t\n]/),
-      );
+    if (text[at] !== '<') {
+      const next = text.indexOf('<', at);
+      characters(next === -1 ? text.length : next);
+      continue;
     }
-    if (content.includes(']]>')) throw wrong('In XML text ]]> is written ]]&gt;.', at + content.indexOf(']]>'), 3);
-    checkReferences(content, at);
-    if (next === -1) break;
-    if (open.length && content.length > LONG_TEXT) {
-      body.push(text.slice(bodyFrom, at), `\0${longTexts.push(content) - 1}\0`);
-      bodyFrom = next;
-    }
-    at = next;
     const kind = text[at + 1];
     (kind === '/' ? endTag : kind === '?' ? instruction : kind === '!' ? declaration : startTag)();
   }
   if (open.length) throw unclosed(open.at(-1)!);
-  return { tags, body: body.join(''), longTexts };
+  return root;
 }

@@ -1,5 +1,12 @@
 // The words of the grammar inside a bean, and those parts of it that hold no further beans or values.
-import { type Name, type SlotSpec, type TypeSpec, type ValueSpec, type Word } from '../../model/overlay.js';
+import {
+  type AnnotationSpec,
+  type Name,
+  type SlotSpec,
+  type TypeSpec,
+  type ValueSpec,
+  type Word,
+} from '../../model/overlay.js';
 import { fault } from '../../problems/errors.js';
 import { LIMITS } from '../../problems/limits.js';
 import type { Origin } from '../../problems/origin.js';
@@ -91,16 +98,18 @@ export function refuseRepeats(names: readonly Word[], what: 'field' | 'key'): vo
 /** An element's `VALUE_SETTINGS`. */
 export type ValueSettings = Partial<Record<(typeof VALUE_SETTINGS)[number], Word>>;
 
-/** Lifts a type or an injection at the top of a value onto its slot. */
-export function slotWith(slot: SlotSpec, value: ValueSpec | undefined): SlotSpec {
-  if (value?.kind === 'typed') return slotWith({ ...slot, type: value.type }, value.value);
-  if (value?.kind !== 'inject') return { ...slot, value };
-  return {
-    ...slot,
-    inject: true,
-    type: value.type ?? slot.type,
-    annotations: [...slot.annotations, ...value.annotations],
-  };
+/** A slot with a value. A type or an injection at the top of the value is lifted onto the slot. */
+export function slotWith(
+  origin: Origin,
+  annotations: readonly AnnotationSpec[],
+  without: readonly Name[],
+  type: TypeSpec | undefined,
+  value: ValueSpec | undefined,
+): SlotSpec {
+  if (value?.kind === 'typed') return slotWith(origin, annotations, without, value.type, value.value);
+  if (value?.kind !== 'inject') return { origin, annotations, without, type, value, inject: false };
+  const all = annotations.concat(value.annotations);
+  return { origin, annotations: all, without, type: value.type ?? type, value: undefined, inject: true };
 }
 
 /** `as` gives text the type that YAML's spelling would give it, so it must be spelt that way. */
