@@ -55,7 +55,7 @@ function lookUps(get, keys) {
 function awaited(get, keys) {
   return perOperation(async (count) => {
     for (let i = 0, at = 0; i < count; i++, at = at + 1 === keys.length ? 0 : at + 1) kept[at] = await get(keys[at]);
-  }, 1000);
+  });
 }
 
 function checkApplication(get, labelled) {

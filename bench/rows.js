@@ -13,6 +13,7 @@ export const CONTENDERS = {
   cold: topstitch('Topstitch, cold start', 'cold'),
   reload: topstitch('Topstitch, hot-fix', 'reload'),
   hand: { name: 'By hand', module: 'hand' },
+  storage: { name: 'By hand, in an AsyncLocalStorage', module: 'storage' },
   inferdi: peer('InferDI', 'inferdi', '@inferdi/inferdi'),
   deepkit: peer('Deepkit', 'deepkit', '@deepkit/injector'),
   resolver: { ...peer('Deepkit, prepared resolver', 'deepkit'), variant: 'resolver' },
@@ -44,7 +45,12 @@ export const ROWS = [
   ...[
     ['singleton', 'flat', '`get` of an existing singleton', EVERYONE],
     ['graph', 'tree', '`get` of a graph of 10 new objects', [...EVERYONE, 'resolver', 'hand']],
-    ['request', 'chain', 'A request through 3 request-scoped beans', [...without('ndi'), 'resolver', 'hand']],
+    [
+      'request',
+      'chain',
+      'A request through 3 request-scoped beans',
+      [...without('ndi'), 'resolver', 'hand', 'storage'],
+    ],
     ['call', 'flat', 'A call through an application-scoped proxy', ['topstitch', 'intercepted', 'hand']],
   ].map(([id, model, title, contenders]) => ({ id, work: id, model, unit: 'ns', title, contenders })),
   ...sized('declare', 'application', [1000], (n) => `Declare and create ${n} singletons`, without('deepkit')),

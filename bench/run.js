@@ -1,10 +1,11 @@
 // Measures Topstitch beside other containers. docs/performance.md describes the method.
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { writeFixture } from './fixtures.js';
+import { inTurns, oneByOne } from './processes.js';
 import { factsTable, rewrite, rowTables, targetsTable } from './report.js';
 import { CONTENDERS, ROWS } from './rows.js';
 
@@ -57,7 +58,7 @@ function prepare() {
   execFileSync(process.execPath, [at('../scripts/build.js')], { stdio });
 }
 
-function runCell(row, contender, folder, { cpu, profile }) {
+function cellOf(row, contender, folder, { cpu, profile }) {
   const profiling = profile
     ? ['--cpu-prof', `--cpu-prof-dir=${profile}`, `--cpu-prof-name=${row}-${contender}.cpuprofile`]
     : [];
@@ -70,9 +71,7 @@ function runCell(row, contender, folder, { cpu, profile }) {
     folder,
     cpu ? 'cpu' : 'wall',
   ];
-  const { status, stdout, stderr } = spawnSync(process.execPath, args, { encoding: 'utf8' });
-  if (status !== 0) throw new Error(`${contender} failed in the row ${row}:\n${stderr}`);
-  return JSON.parse(stdout);
+  return { name: `${contender} in the row ${row}`, args };
 }
 
 /** Every round runs every cell, starting with another contender, so that a slow minute falls on all alike. */
@@ -86,10 +85,10 @@ async function measure(rows, rounds, options) {
       console.error(`Round ${round + 1} of ${rounds}`);
       for (const row of rows) {
         const folder = await writeFixture(scratch, row);
-        for (const turn of row.contenders.keys()) {
-          const contender = row.contenders[(turn + round) % row.contenders.length];
-          samples[row.id][contender].push(runCell(row.id, contender, folder, options));
-        }
+        const order = row.contenders.map((_, turn, all) => all[(turn + round) % all.length]);
+        const cells = order.map((contender) => cellOf(row.id, contender, folder, options));
+        const figures = await (row.unit === 'ns' ? inTurns : oneByOne)(cells);
+        order.forEach((contender, turn) => samples[row.id][contender].push(figures[turn]));
       }
     }
   } finally {

@@ -3,25 +3,37 @@
 const cpuTime = ({ user, system } = process.cpuUsage()) => (user + system) / 1000;
 const now = process.argv.at(-1) === 'cpu' ? cpuTime : () => performance.now();
 
+/**
+ * In milliseconds of CPU time, so that the compiler gets as far on a busy machine. With a function or more for each of
+ * 200 classes, it takes V8 seconds to optimise them all, and some contenders get five times faster meanwhile.
+ */
+const WARM_UP = 4000;
+/** The milliseconds for which a cell runs each time that it is given a turn. */
+const TURN = 20;
+
 export function median(values) {
   const sorted = values.toSorted((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
-/**
- * Nanoseconds for one operation: the median of many short batches. `batch(n)` does n operations. The warm-up is in
- * milliseconds of CPU time, so that the compiler gets as far on a busy machine.
- */
-export async function perOperation(batch, warmUp = 500) {
+/** Tells run.js that this cell is idle. Resolves to whether it gets another turn. */
+function nextTurn() {
+  process.send('idle');
+  return new Promise((resolve) => process.once('message', (order) => resolve(order === 'go')));
+}
+
+/** Nanoseconds for one operation: the median of many short batches. `batch(n)` does n operations. */
+export async function perOperation(batch) {
   const sample = async (size) => {
     const start = performance.now();
     await batch(size);
     return performance.now() - start;
   };
-  let size = 200;
-  for (const end = cpuTime() + warmUp; cpuTime() < end;) if ((await sample(size)) < 0.5) size *= 2;
+  let size = 20;
+  for (const end = cpuTime() + WARM_UP; cpuTime() < end;) if ((await sample(size)) < 0.5) size *= 2;
   const samples = [];
-  for (const end = cpuTime() + 150; cpuTime() < end || samples.length < 5;) samples.push(await sample(size));
+  while (await nextTurn())
+    for (const end = performance.now() + TURN; performance.now() < end;) samples.push(await sample(size));
   return { time: (median(samples) * 1e6) / size };
 }
 

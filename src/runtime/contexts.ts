@@ -28,6 +28,7 @@ export class Contexts {
   readonly limits: Required<SessionOptions>;
   readonly sessions: Leases;
   epoch = new Epoch();
+  readonly #slots = new Map<string, number>();
   #sweeper: NodeJS.Timeout | undefined;
   #conversations = 0;
 
@@ -38,6 +39,12 @@ export class Contexts {
     this.runtime = runtime;
     this.limits = { timeout, max, conversationTimeout, maxConversations };
     this.sessions = new Leases(max, (session) => this.endSession(session));
+  }
+
+  /** A number that stands for a bean's key in every store, and is quicker to compare. */
+  slotOf(key: string): number {
+    if (!this.#slots.has(key)) this.#slots.set(key, this.#slots.size);
+    return this.#slots.get(key)!;
   }
 
   /** The request that is open here, if any. */
@@ -107,10 +114,15 @@ export class Contexts {
     } catch (error) {
       return this.#fail(request, error);
     }
-    const finish = (value: Awaited<T>): Awaited<T> | Promise<Awaited<T>> =>
-      request.endQuietly() ? value : request.end().then(() => value);
-    if (!isThenable(result)) return Promise.resolve(finish(result as Awaited<T>));
-    return Promise.resolve(result as T).then(finish, (error: unknown) => this.#fail(request, error));
+    if (isThenable(result)) return this.#finishLater(request, result as T);
+    return request.endQuietly() ? Promise.resolve(result) : endWith(request, result as Awaited<T>);
+  }
+
+  #finishLater<T>(request: Request, result: T): Promise<Awaited<T>> {
+    return Promise.resolve(result).then(
+      (value) => (request.endQuietly() ? value : endWith(request, value)),
+      (error: unknown) => this.#fail(request, error),
+    );
   }
 
   async #fail(request: Request | undefined, error: unknown): Promise<never> {
@@ -171,6 +183,10 @@ export class Contexts {
     clearInterval(this.#sweeper);
     await this.sessions.dropAll();
   }
+}
+
+function endWith<T>(request: Request, value: T): Promise<T> {
+  return request.end().then(() => value);
 }
 
 function conversationOf(contexts: Contexts): Conversation {

@@ -51,7 +51,12 @@ export function createFacade(subject: CachingSubject): object {
  */
 function ownForwarder(subject: CachingSubject, key: PropertyKey, facade: object): Method | undefined {
   if (typeof key !== 'string' || !Object.isExtensible(facade)) return undefined;
-  const call = `const target = c0.instance ?? c0.resolve(); const result = target${member(key)}(...args);`;
+  const method = `target${member(key)}`;
+  // V8 inlines a call only if its arguments are written out.
+  const calls = ['', 'args[0]', 'args[0], args[1]', 'args[0], args[1], args[2]'].map(
+    (list, count) => `args.length === ${count} ? ${method}(${list}) : `,
+  );
+  const call = `const target = c0.instance ?? c0.resolve(); const result = ${calls.join('')}${method}(...args);`;
   return generate(`function (...args) { ${call} return result === target ? c1 : result; }`, [subject, facade]);
 }
 

@@ -26,7 +26,8 @@ export class Factory {
   // Copies of what each request reads, which then need not fetch the bean's model, a large object, from memory.
   /** Its scope, if a context holds its instances. */
   readonly #context: AnnotationType | undefined;
-  readonly #key: string;
+  /** Its place in that context's stores. */
+  readonly #slot: number;
   readonly #isTracked: boolean;
 
   constructor(bean: BeanModel, generation: Generation, cell: Cell) {
@@ -34,7 +35,7 @@ export class Factory {
     this.generation = generation;
     this.cell = cell;
     this.#context = bean.sharing === 'contextual' || bean.sharing === 'contextual-direct' ? bean.scope : undefined;
-    this.#key = bean.key;
+    this.#slot = this.#context ? generation.runtime.contexts.slotOf(bean.key) : -1;
     this.#isTracked = bean.tracked;
   }
 
@@ -76,7 +77,7 @@ export class Factory {
     }
     const { contexts } = this.generation.runtime;
     const store = contexts.existingStore(scope, this.generation) ?? contexts.store(scope, this.generation, this.bean);
-    return store.cell(this.bean, this.#key);
+    return store.cell(this.bean, this.#slot);
   }
 
   /** The current instance, created if need be. */
@@ -112,7 +113,7 @@ export class Factory {
   /** The current instance, if there is one. Nothing is created, not even a session. */
   existing(): unknown {
     if (this.#context === undefined) return this.cell.instance;
-    return this.generation.runtime.contexts.existingStore(this.#context, this.generation)?.find(this.#key)?.instance;
+    return this.generation.runtime.contexts.existingStore(this.#context, this.generation)?.find(this.#slot)?.instance;
   }
 
   /** A cell's instance, which now belongs to no reload attempt but this generation's own. */

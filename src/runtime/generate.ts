@@ -17,8 +17,10 @@ export function generate(source: string, constants: readonly unknown[]): Method 
   if (!allowed) return undefined;
   try {
     // V8 shares type feedback between functions of the same text, which the number prevents.
-    const make = new Function(...constants.map((_, i) => `c${i}`), `'use strict'; /* ${count++} */ return ${source};`);
-    return make(...constants) as Method;
+    // It builds a `const` into the machine code, where a parameter would be read and checked each time.
+    const bindings = constants.map((_, i) => `const c${i} = constants[${i}];`).join(' ');
+    const make = new Function('constants', `'use strict'; /* ${count++} */ ${bindings} return ${source};`);
+    return make(constants) as Method;
   } catch (error) {
     if (!(error instanceof EvalError)) throw error;
     allowed = false;

@@ -56,8 +56,13 @@ export class Cell {
   ownValues: Map<string, unknown> | undefined = undefined;
   /** The reload attempt that created it, while nothing else has used it. */
   attempt: object | undefined = undefined;
+  /** In a context: its bean's slot, and the cell that was made there before it. */
+  readonly slot: number;
+  readonly earlier: Cell | undefined;
 
-  constructor(bean: BeanModel) {
+  constructor(bean: BeanModel, slot = -1, earlier?: Cell) {
     this.bean = bean;
+    this.slot = slot;
+    this.earlier = earlier;
   }
 }

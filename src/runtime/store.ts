@@ -12,13 +12,6 @@ import { doAsync, throwAll } from './work.js';
 /** Up to this many cells are searched one by one, which beats a map for the few beans that most requests use. */
 const FEW = 12;
 
-/** One of a store's cells. A chain of these costs a request less than an array that has to grow. */
-interface Link {
-  readonly key: string;
-  readonly cell: Cell;
-  readonly earlier: Link | undefined;
-}
-
 /** The instances of one context: one request, session or conversation. */
 export class Store implements ContextStore {
   readonly scope: AnnotationType;
@@ -26,9 +19,10 @@ export class Store implements ContextStore {
   readonly subject: unknown;
   ended = false;
   readonly #runtime: Runtime;
-  #newest: Link | undefined = undefined;
+  /** The cells are chained, which costs a request less than an array that has to grow. */
+  #newest: Cell | undefined = undefined;
   #size = 0;
-  #byKey: Map<string, Cell> | undefined = undefined;
+  #bySlot: Map<number, Cell> | undefined = undefined;
   #ending: Promise<void> | undefined = undefined;
 
   constructor(scope: AnnotationType, runtime: Runtime, id?: string, subject?: unknown) {
@@ -38,30 +32,30 @@ export class Store implements ContextStore {
     this.subject = subject;
   }
 
-  /** By key, so that an instance lives out its context whatever a reload does to its bean. */
-  find(key: string): Cell | undefined {
-    if (this.#byKey !== undefined) return this.#byKey.get(key);
-    for (let at = this.#newest; at !== undefined; at = at.earlier) if (at.key === key) return at.cell;
+  /** By the bean's slot, so that an instance lives out its context whatever a reload does to its bean. */
+  find(slot: number): Cell | undefined {
+    if (this.#bySlot !== undefined) return this.#bySlot.get(slot);
+    for (let at = this.#newest; at !== undefined; at = at.earlier) if (at.slot === slot) return at;
     return undefined;
   }
 
   /** The cell of a bean, which is made if this is its first use here. */
-  cell(bean: BeanModel, key: string): Cell {
-    let cell = this.find(key);
-    if (cell !== undefined) return cell;
-    this.#newest = { key, cell: (cell = new Cell(bean)), earlier: this.#newest };
-    if (++this.#size > FEW) this.#index().set(key, cell);
+  cell(bean: BeanModel, slot: number): Cell {
+    const known = this.find(slot);
+    if (known !== undefined) return known;
+    const cell = (this.#newest = new Cell(bean, slot, this.#newest));
+    if (++this.#size > FEW) this.#index().set(slot, cell);
     return cell;
   }
 
-  #index(): Map<string, Cell> {
-    return (this.#byKey ??= new Map(this.#cells().map((cell) => [cell.bean.key, cell])));
+  #index(): Map<number, Cell> {
+    return (this.#bySlot ??= new Map(this.#cells().map((cell) => [cell.slot, cell])));
   }
 
   /** In the order of their first use. */
   #cells(): Cell[] {
     const cells: Cell[] = [];
-    for (let at = this.#newest; at !== undefined; at = at.earlier) cells.push(at.cell);
+    for (let at = this.#newest; at !== undefined; at = at.earlier) cells.push(at);
     return cells.reverse();
   }
 
@@ -76,7 +70,7 @@ export class Store implements ContextStore {
   endQuietly(): boolean {
     if (this.#runtime.observesContexts || this.#ending) return false;
     for (let at = this.#newest; at !== undefined; at = at.earlier)
-      if (at.cell.lifetime !== undefined || at.cell.pending !== undefined) return false;
+      if (at.lifetime !== undefined || at.pending !== undefined) return false;
     return (this.ended = true);
   }
 
@@ -92,7 +86,7 @@ export class Store implements ContextStore {
     await doAsync(destroyAll(() => this.#cells(), runtime.current, failures));
     this.ended = true;
     // Something may hold the context long after, such as a timer that was set in it. It need not hold the beans.
-    this.#newest = this.#byKey = undefined;
+    this.#newest = this.#bySlot = undefined;
     if (runtime.observesContexts)
       failures.push(...(await announce(runtime.current, this.#event(), Destroyed(this.scope))));
     throwAll(failures, `ending a ${this.scope.name} context`);
