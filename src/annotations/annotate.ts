@@ -1,8 +1,8 @@
-import { requireAnnotation, type Annotation } from '../model/annotation.js';
+import { isAnnotation, requireAnnotation, type Annotation } from '../model/annotation.js';
 import { isPlainObject } from '../model/identity.js';
 import { plus } from '../model/lists.js';
 import { methodNames, methodOf } from '../model/prototypes.js';
-import type { Class } from '../model/types.js';
+import { prototypeOf, type Class } from '../model/types.js';
 import { didYouMean } from '../problems/suggest.js';
 import { Parameters, type ParameterDeclaration } from './built-in.js';
 import { declareClass, declareMember, type Declaration } from './declarations.js';
@@ -25,40 +25,45 @@ const METHOD_KEYS = ['annotations', 'parameters'];
 
 /** Does what decorators do, for code that has none. Returns the class, unchanged. */
 export function annotate<C extends Class>(type: C, said: ClassAnnotations): C {
-  if (typeof type !== 'function' || !type.prototype) {
+  if (typeof type !== 'function' || !prototypeOf(type)) {
     throw new TypeError(`annotate() needs a class, and got ${type === null ? 'null' : typeof type}.`);
   }
-  const user = `annotate(${type.name})`;
   if (!isPlainObject(said as unknown))
-    throw new TypeError(`${user} needs an object, as in { annotations: [Dependent()] }.`);
-  record(declareClass(type), said, CLASS_KEYS, user);
-  if (said.fields || said.methods) recordMembers(type, said, user);
+    throw new TypeError(`${userOf(type)} needs an object, as in { annotations: [Dependent()] }.`);
+  record(declareClass(type), said, CLASS_KEYS, type);
+  if (said.fields || said.methods) recordMembers(type, said);
   return type;
 }
 
-function recordMembers(type: Class, said: ClassAnnotations, user: string): void {
+function recordMembers(type: Class, said: ClassAnnotations): void {
   for (const [name, annotations] of Object.entries(said.fields ?? {})) {
-    record(declareMember(type, 'field', name), { annotations }, METHOD_KEYS, user);
+    record(declareMember(type, 'field', name), { annotations }, METHOD_KEYS, type);
   }
   for (const [name, method] of Object.entries(said.methods ?? {})) {
     const isStatic = !methodOf(type, name);
     if (isStatic && typeof Object.getOwnPropertyDescriptor(type, name)?.value !== 'function') {
-      throw new TypeError(`${user}: the class has no method "${name}".${didYouMean(name, methodNames(type))}`);
+      throw new TypeError(`${userOf(type)}: the class has no method "${name}".${didYouMean(name, methodNames(type))}`);
     }
     const details = typeof method === 'function' || Array.isArray(method) ? { annotations: method } : method;
-    record(declareMember(type, 'method', name, isStatic), details as MethodAnnotations, METHOD_KEYS, user);
+    record(declareMember(type, 'method', name, isStatic), details as MethodAnnotations, METHOD_KEYS, type);
   }
 }
 
-function record(declaration: Declaration, said: MethodAnnotations, keys: readonly string[], user: string): void {
+function record(declaration: Declaration, said: MethodAnnotations, keys: readonly string[], type: Class): void {
   for (const key in said) {
-    if (!keys.includes(key)) throw new TypeError(`${user} has no key "${key}".${didYouMean(key, keys)}`);
+    if (!keys.includes(key)) throw new TypeError(`${userOf(type)} has no key "${key}".${didYouMean(key, keys)}`);
   }
   const { annotations = [], parameters } = said;
-  if (!Array.isArray(annotations)) throw new TypeError(`${user} takes annotations in an array, as in [Inject(Clock)].`);
-  for (let i = 0; i < annotations.length; i++)
-    declaration.annotations = plus(declaration.annotations, requireAnnotation(annotations[i], user));
+  if (!Array.isArray(annotations))
+    throw new TypeError(`${userOf(type)} takes annotations in an array, as in [Inject(Clock)].`);
+  const stranger = annotations.findIndex((each) => !isAnnotation(each));
+  if (stranger !== -1) requireAnnotation(annotations[stranger], userOf(type));
   if (parameters && !Array.isArray(parameters))
-    throw new TypeError(`${user} takes parameters in an array, as in [Clock].`);
-  if (parameters) declaration.annotations = plus(declaration.annotations, Parameters(...parameters));
+    throw new TypeError(`${userOf(type)} takes parameters in an array, as in [Clock].`);
+  const added = parameters ? plus<Annotation>(annotations, Parameters(...parameters)) : annotations;
+  declaration.annotations = declaration.annotations.concat(added);
+}
+
+function userOf(type: Class): string {
+  return `annotate(${type.name})`;
 }

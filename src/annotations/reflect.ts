@@ -55,7 +55,7 @@ export function reflect(type: Class, { originOf, standsFor }: ReflectOptions): A
     origin = originOf(owner);
     const own = declaration ? factsOf(declaration.annotations, origin) : NONE;
     annotations = annotations.length ? withInherited(own, annotations) : own;
-    const declared = declaration && parametersOf(declaration, owner, undefined, owner.length, origin);
+    const declared = declaration && parametersOf(declaration, owner, undefined, owner, origin);
     parameters = declared ?? (parameters && passesArgumentsOn(owner) ? parameters : undefined);
     if (fields && depth >= kept) inherit(fields, undefined);
     if (methods && depth >= kept) inherit(methods, owner.prototype as object);
@@ -212,8 +212,7 @@ function annotatedMethod(
     origin,
     annotations: withImplements(factsOf(member.annotations, origin), member, origin),
     type: statedType(member.annotations.filter((each) => each !== injected)) ?? informative(emitted) ?? inherited?.type,
-    parameters:
-      single ?? parametersOf(member, holder, member.key, method?.length ?? 0, origin) ?? inherited?.parameters ?? NONE,
+    parameters: single ?? parametersOf(member, holder, member.key, method, origin) ?? inherited?.parameters ?? NONE,
   };
 }
 
@@ -235,14 +234,16 @@ function parametersOf(
   { annotations, parameters }: Declaration,
   holder: object,
   key: string | symbol | undefined,
-  required: number,
+  callable: { readonly length: number } | undefined,
   origin: Origin,
 ): Slot[] | undefined {
   let listed = annotations.findLast(isParameterList)?.members.value as
     readonly (ParameterDeclaration | undefined)[] | undefined;
   // An observer's or a disposer's list may leave out the first parameter, whose type its annotation gives.
-  const subject = listed?.length && listed.length < required && annotations.find(takesSubject);
-  if (subject && typeIn(listed![0]) !== subject.members.value) listed = [undefined, ...listed!];
+  const subject = listed?.length && annotations.find(takesSubject);
+  const required = subject || !listed ? (callable?.length ?? 0) : 0;
+  if (subject && listed!.length < required && typeIn(listed![0]) !== subject.members.value)
+    listed = [undefined, ...listed!];
 
   const isAllListed = listed && !parameters && !subject;
   const emitted = isAllListed

@@ -24,7 +24,7 @@ import { validate } from './validate.js';
 export interface Deployment {
   /** Every enabled bean, inline ones and interceptors too, each at its `index`. */
   readonly beans: readonly BeanModel[];
-  readonly byKey: ReadonlyMap<string, BeanModel>;
+  readonly byKey: BeansByKey;
   readonly resolver: Resolver;
   readonly weaver: Weaver;
   readonly diagnostician: Diagnostician;
@@ -47,10 +47,12 @@ export function plainBlueprint(subject: Class, { tools }: Discovered): Blueprint
   };
 }
 
-/** The beans with the inline beans inside them, at any depth. */
-function withInline(beans: readonly BeanModel[]): BeanModel[] {
+/** Visits some beans and then the inline beans inside them, at any depth. Returns them all. */
+function withInline(beans: readonly BeanModel[], visit: (bean: BeanModel) => void): BeanModel[] {
   const all = beans.slice();
-  for (const bean of all) {
+  for (let at = 0; at < all.length; at++) {
+    const bean = all[at]!;
+    visit(bean);
     for (let i = 0; i < bean.injectionPoints.length; i++) {
       const { binding } = bean.injectionPoints[i]!;
       if (binding.kind === 'bean' && binding.bean.host === bean) all.push(binding.bean);
@@ -66,17 +68,36 @@ function namesInterceptors({ definition: { type } }: Blueprint): boolean {
   );
 }
 
-/** Gives each class's bean its interception. Returns the beans with their inline ones, and the interceptors that they name. */
-function weave(beans: readonly BeanModel[], weaver: Weaver): BeanModel[] {
-  const known = withInline(beans);
-  for (const bean of known) if (bean.kind === 'class') weaver.weave(bean);
-  return known.concat(withInline([...weaver.direct.values()]));
+/**
+ * Gives each class's bean its interception, and files what is wrong with the beans' values, now that they are known
+ * to be enabled. Returns the beans with their inline ones, and the interceptors that they name.
+ */
+function complete(beans: readonly BeanModel[], weaver: Weaver, problems: Problems): BeanModel[] {
+  const drafts: Problems[] = [];
+  const note = ({ blueprint, owner }: BeanModel): void => {
+    if (blueprint?.problems && !owner) drafts.push(blueprint.problems);
+  };
+  const known = withInline(beans, (bean) => {
+    if (bean.kind === 'class') weaver.weave(bean);
+    note(bean);
+  });
+  const all = known.concat(withInline([...weaver.direct.values()], note));
+  for (const draft of drafts) problems.absorb(draft);
+  return all;
 }
 
-function freeze(beans: readonly BeanModel[]): Map<string, BeanModel> {
-  const byKey = new Map<string, BeanModel>();
-  for (const bean of beans) byKey.set(bean.key, Object.freeze(bean));
-  return byKey;
+/** A plan's beans by key, indexed when first asked for: a start with no proxies never asks. */
+class BeansByKey {
+  readonly #beans: readonly BeanModel[];
+  #index: Map<string, BeanModel> | undefined;
+
+  constructor(beans: readonly BeanModel[]) {
+    this.#beans = beans;
+  }
+
+  get(key: string): BeanModel | undefined {
+    return (this.#index ??= new Map(this.#beans.map((bean) => [bean.key, bean]))).get(key);
+  }
 }
 
 /** Builds, enables, weaves and validates the beans, with extensions between the steps. Faults go to `problems`. */
@@ -110,9 +131,7 @@ export async function deploy(found: Discovered, extensions: Extensions, problems
       return builder.classBean(blueprint, { key: `${blueprint.definition.key} as interceptor`, kind: 'interceptor' });
     }),
   );
-  const all = weave(injectable.concat(enabled.interceptors, enabled.decorators), weaver);
-  for (const { blueprint } of all.filter((bean) => bean.blueprint?.problems && !bean.owner))
-    problems.absorb(blueprint!.problems!);
+  const all = complete(injectable.concat(enabled.interceptors, enabled.decorators), weaver, problems);
 
   const resolver = new Resolver(injectable);
   const diagnostician = new Diagnostician(
@@ -122,7 +141,8 @@ export async function deploy(found: Discovered, extensions: Extensions, problems
   );
   validate(all, { discovered, resolver, diagnostician, contexts: additions.contexts });
   const beans = analyse(all, resolver, problems);
-  const byKey = freeze(beans);
+  beans.forEach(Object.freeze);
+  const byKey = new BeansByKey(beans);
   if (!problems.errorCount) await extensions.afterValidation(injectable);
 
   const observers = injectable

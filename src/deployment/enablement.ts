@@ -26,10 +26,17 @@ function isMeantBy(bean: BeanModel, subject: TypeRef | AnnotationType): boolean 
   return bean.beanClass === subject || definition?.subject === subject || !!definition?.replaces.includes(subject);
 }
 
+/** Whether a bean has to be enabled, goes with one that has, or turns another off. */
+function isSpecial({ kind, alternative, owner, element }: BeanModel): boolean {
+  return kind === 'interceptor' || kind === 'decorator' || alternative || !!owner || !!factOf(element, Specializes);
+}
+
 /** Decides which beans take part, and ranks the alternatives and orders the interceptors and decorators among them. */
 export function enable(all: readonly BeanModel[], discovered: Discovered): Enabled {
   const { names, vocabulary, problems } = discovered.tools;
   const off = new Map<BeanModel, string>();
+  // Most beans are simply on, and are left out of the passes below.
+  const special = all.filter(isSpecial);
 
   /** The beans that an overlay's list means by one name. A class that is excluded, removed or replaced means none. */
   const meant = (
@@ -65,15 +72,15 @@ export function enable(all: readonly BeanModel[], discovered: Discovered): Enabl
     ))
       bean.rank = enabling.rank;
   }
-  for (const bean of all) {
+  for (const bean of special) {
     if (bean.alternative && bean.rank === undefined && (bean.priority ?? bean.owner?.priority) === undefined) {
       off.set(bean, 'is an alternative that is not enabled; list it under "alternatives", or give it a Priority');
     }
   }
-  specialise(all, off, discovered);
+  specialise(all, special, off, discovered);
 
   const ordered = (kind: 'interceptor' | 'decorator', listed: readonly Enabling[]): BeanModel[] => {
-    const ofKind = all.filter((bean) => bean.kind === kind && !off.has(bean));
+    const ofKind = special.filter((bean) => bean.kind === kind && !off.has(bean));
     const byPriority = ofKind
       .filter(({ priority }) => priority !== undefined)
       .sort((a, b) => a.priority! - b.priority!);
@@ -89,10 +96,12 @@ export function enable(all: readonly BeanModel[], discovered: Discovered): Enabl
   const interceptors = ordered('interceptor', discovered.interceptors);
   const decorators = ordered('decorator', discovered.decorators);
 
-  for (const bean of all)
+  for (const bean of special)
     if (bean.owner && off.has(bean.owner) && !off.has(bean)) off.set(bean, `is in a class that ${off.get(bean.owner)}`);
   return {
-    beans: all.filter((bean) => bean.kind !== 'interceptor' && bean.kind !== 'decorator' && !off.has(bean)),
+    beans: special.length
+      ? all.filter((bean) => bean.kind !== 'interceptor' && bean.kind !== 'decorator' && !off.has(bean))
+      : all,
     interceptors,
     decorators,
     absences: [...off].map(([{ name, types }, reason]) => ({ name, types, reason, origin: undefined })),
@@ -102,11 +111,12 @@ export function enable(all: readonly BeanModel[], discovered: Discovered): Enabl
 /** A bean that specialises another has its qualifiers and name, and, if it is on itself, turns the other off. */
 function specialise(
   all: readonly BeanModel[],
+  special: readonly BeanModel[],
   off: Map<BeanModel, string>,
   { tools, doubts, absences }: Discovered,
 ): void {
   const depth = (bean: BeanModel): number => lineageOf(bean.beanClass!).length;
-  const heirs = all
+  const heirs = special
     .filter((bean) => bean.beanClass && factOf(bean.element, Specializes))
     .sort((a, b) => depth(a) - depth(b));
   const ancestors = new Map<BeanModel, BeanModel[]>();

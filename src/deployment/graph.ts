@@ -10,46 +10,48 @@ import {
   type Binding,
   type Call,
   type Chain,
+  type Point,
 } from './bean.js';
 import type { Resolver } from './resolver.js';
 
 type Edges = (bean: BeanModel) => readonly BeanModel[];
+/** A bean, and an `Instance` or an `Event` that it injects. */
+type Indirect = readonly [BeanModel, Point];
 
 /** The beans behind a binding. */
 export function boundBeans(binding: Binding): readonly BeanModel[] {
   return binding.kind === 'bean' ? [binding.bean] : binding.kind === 'all' ? binding.beans : [];
 }
 
-/** Tarjan's strongly connected components. `found` gets each one after all those that it has an edge to. */
+/** The `index` of a bean that the search has yet to reach. One that it holds has a lower one, by its height on the stack. */
+const UNSEEN = -2;
+
+/**
+ * Tarjan's strongly connected components. `found` gets each one after all those that it has an edge to, and must give
+ * its beans their places. Edges to other beans are passed over.
+ */
 function findComponents(beans: readonly BeanModel[], edgesOf: Edges, found: (component: BeanModel[]) => void): void {
-  const [UNSEEN, DONE] = [-1, beans.length];
-  const numbers = new Map<BeanModel, number>();
-  beans.forEach((bean) => numbers.set(bean, UNSEEN));
   const open: BeanModel[] = [];
-  const path: { number: number; edges: readonly BeanModel[]; next: number; low: number }[] = [];
+  const path: { height: number; edges: readonly BeanModel[]; next: number; low: number }[] = [];
   const enter = (bean: BeanModel): void => {
-    const number = open.push(bean) - 1;
-    numbers.set(bean, number);
-    path.push({ number, edges: edgesOf(bean), next: 0, low: number });
+    const height = open.push(bean) - 1;
+    bean.index = UNSEEN - 1 - height;
+    path.push({ height, edges: edgesOf(bean), next: 0, low: height });
   };
   const step = (): void => {
     const top = path[path.length - 1]!;
     while (top.next < top.edges.length) {
       const target = top.edges[top.next++]!;
-      const number = numbers.get(target) ?? DONE;
-      if (number === UNSEEN) return enter(target);
-      top.low = Math.min(top.low, number);
+      if (target.index === UNSEEN) return enter(target);
+      if (target.index < UNSEEN) top.low = Math.min(top.low, UNSEEN - 1 - target.index);
     }
     path.pop();
-    if (top.low < top.number) path.at(-1)!.low = Math.min(path.at(-1)!.low, top.low);
-    else {
-      const component = open.splice(top.low);
-      for (let i = 0; i < component.length; i++) numbers.set(component[i]!, DONE);
-      found(component);
-    }
+    if (top.low < top.height) path.at(-1)!.low = Math.min(path.at(-1)!.low, top.low);
+    else found(open.splice(top.low));
   };
+  beans.forEach((bean) => (bean.index = UNSEEN));
   beans.forEach((root) => {
-    if (numbers.get(root) === UNSEEN) enter(root);
+    if (root.index === UNSEEN) enter(root);
     while (path.length) step();
   });
 }
@@ -92,7 +94,7 @@ const isAsync = ({ async }: Call): boolean => async;
 const isAsyncChain = (chain: Chain | undefined): boolean => !!chain?.links.some(({ call }) => call.async);
 
 /** Notes what a bean needs and uses, and the flags that it has of its own. */
-function connect(bean: BeanModel): void {
+function connect(bean: BeanModel, indirect: Indirect[]): void {
   const { owner, maker, interception, injectionPoints, mentions } = bean;
   let needs: readonly BeanModel[] = NONE;
   let others: readonly BeanModel[] = NONE;
@@ -105,7 +107,8 @@ function connect(bean: BeanModel): void {
     const { binding, later } = injectionPoints[i]!;
     if (binding.kind === 'bean') link(binding.bean, later || isProxied(binding.bean));
     else if (binding.kind === 'all') for (const target of binding.beans) link(target, later || isProxied(target));
-    else if (binding.kind === 'instance') bean.tracked = true;
+    else if (binding.kind === 'instance' || binding.kind === 'event') indirect.push([bean, injectionPoints[i]!]);
+    if (binding.kind === 'instance') bean.tracked = true;
   }
   for (let i = 0; i < mentions.length; i++) {
     const { bean: target, reads, deferred } = mentions[i]!;
@@ -135,45 +138,52 @@ function mayBeBoth(declared: TypeRef, observed: TypeRef): boolean {
 }
 
 /** For each bean that has any: those that its `Instance`s can find, and those that its `Event`s can notify. */
-function indirectUses(beans: readonly BeanModel[], resolver: Resolver): Map<BeanModel, BeanModel[]> {
+function indirectUses(
+  points: readonly Indirect[],
+  beans: readonly BeanModel[],
+  resolver: Resolver,
+): Map<BeanModel, BeanModel[]> {
   const found = new Map<BeanModel, BeanModel[]>();
-  const observing = beans.filter(({ observers }) => observers.length);
-  for (const bean of beans) {
-    for (let i = 0; i < bean.injectionPoints.length; i++) {
-      const { binding, type } = bean.injectionPoints[i]!;
-      if (binding.kind !== 'instance' && binding.kind !== 'event') continue;
-      const element = elementOf(type);
-      const targets =
-        binding.kind === 'instance'
-          ? resolver.ofType(element)
-          : observing.filter(({ observers }) => observers.some((each) => mayBeBoth(element, each.type)));
-      for (const target of targets) append(found, bean, target);
-    }
+  const observing = points.length ? beans.filter(({ observers }) => observers.length) : NONE;
+  for (const [bean, { binding, type }] of points) {
+    const element = elementOf(type);
+    const targets =
+      binding.kind === 'instance'
+        ? resolver.ofType(element)
+        : observing.filter(({ observers }) => observers.some((each) => mayBeBoth(element, each.type)));
+    for (const target of targets) append(found, bean, target);
   }
   return found;
 }
 
-/** Fills in each bean's dependencies and flags, files cycles, and returns the beans with each after what it uses. */
-export function analyse(beans: readonly BeanModel[], resolver: Resolver, problems: Problems): BeanModel[] {
-  beans.forEach(connect);
+/** Gives the beans their places, each after what it uses, and files the cycles that nothing breaks. */
+function order(beans: readonly BeanModel[], anyUse: Edges, problems: Problems): BeanModel[] {
   // A producer can be called on its normal-scoped owner while that is still being created.
   const blocking: Edges = ({ needs, owner }) =>
     owner && isProxied(owner) ? needs.filter((each) => each !== owner) : needs;
-  const indirect = indirectUses(beans, resolver);
-  const anyUse: Edges = (bean) => (indirect.has(bean) ? [...bean.uses, ...indirect.get(bean)!] : bean.uses);
-
   // Where the loosest kind of dependency has a cycle, the next stricter kind decides the order inside it.
   const levels: Edges[] = [anyUse, ({ uses }) => uses, blocking];
   const ordered: BeanModel[] = [];
+  const take = (bean: BeanModel): void => void (bean.index = ordered.push(bean) - 1);
   const place = (group: readonly BeanModel[], level: number): void => {
     findComponents(group, levels[level]!, (component) => {
       if (component.length > 1 && level < levels.length - 1) return place(component, level + 1);
       if (component.length > 1 || blocking(component[0]!).includes(component[0]!))
         reportCycle(ringThrough(component, blocking), problems);
-      for (let i = 0; i < component.length; i++) component[i]!.index = ordered.push(component[i]!) - 1;
+      component.forEach(take);
     });
   };
   place(beans, 0);
+  return ordered;
+}
+
+/** Fills in each bean's dependencies and flags, files cycles, and returns the beans with each after what it uses. */
+export function analyse(beans: readonly BeanModel[], resolver: Resolver, problems: Problems): BeanModel[] {
+  const points: Indirect[] = [];
+  beans.forEach((bean) => connect(bean, points));
+  const indirect = indirectUses(points, beans, resolver);
+  const anyUse: Edges = (bean) => (indirect.has(bean) ? [...bean.uses, ...indirect.get(bean)!] : bean.uses);
+  const ordered = order(beans, anyUse, problems);
   for (const bean of indirect.keys()) bean.uses = anyUse(bean);
 
   if (beans.some(({ async, tracked }) => async || tracked)) {

@@ -61,10 +61,10 @@ export class Resolver {
 
   constructor(beans: readonly BeanModel[]) {
     this.#all = beans;
-    for (const bean of beans) {
+    beans.forEach((bean) => {
       for (let i = 0; i < bean.types.length; i++) append(this.#byType, bean.types[i]!, bean);
       if (bean.named !== undefined) append(this.#byName, bean.named, bean);
-    }
+    });
   }
 
   ofType(type: TypeRef): readonly BeanModel[] {

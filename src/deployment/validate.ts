@@ -8,12 +8,21 @@ import {
   Singleton,
 } from '../annotations/built-in.js';
 import type { Discovered } from '../discovery/discover.js';
+import type { MergeTools } from '../discovery/patch.js';
 import type { AnnotationType } from '../model/annotation.js';
 import { kindOf, type TypeRef } from '../model/types.js';
 import { listOf } from '../problems/print.js';
 import { didYouMean } from '../problems/suggest.js';
 import { IMPLICIT_NAMES } from '../values/implicit.js';
-import { describePoint, isApplicationWide, isProxied, type BeanModel, type Point, type Sharing } from './bean.js';
+import {
+  describePoint,
+  isApplicationWide,
+  isProxied,
+  type BeanModel,
+  type Binding,
+  type Point,
+  type Sharing,
+} from './bean.js';
 import { describeBean, type Diagnostician } from './diagnosis.js';
 import { boundBeans } from './graph.js';
 import { narrow, type Resolver } from './resolver.js';
@@ -35,6 +44,7 @@ const SHARING = new Map<AnnotationType, Sharing>([
   [SessionScoped, 'contextual'],
   [ConversationScoped, 'contextual'],
 ]);
+const DELEGATE: Binding = { kind: 'delegate' };
 const PRIMITIVES: readonly TypeRef[] = [String, Number, Boolean, BigInt];
 
 /** Whether a scope works without a context from an extension. */
@@ -44,7 +54,7 @@ export function isBuiltInScope(scope: AnnotationType): boolean {
 
 /** Checks scopes and names, and binds the injection points in place. Reports what is wrong as problems. */
 export function validate(beans: readonly BeanModel[], validation: Validation): void {
-  for (const bean of beans) checkScope(bean, validation);
+  beans.forEach((bean) => checkScope(bean, validation));
   bindPoints(beans, validation);
   checkNames(validation);
 }
@@ -54,10 +64,13 @@ export function bindPoints(beans: readonly BeanModel[], validation: Validation):
   const { discovered, diagnostician } = validation;
   const { doubts, tools } = discovered;
   const unresolved: Point[] = [];
-  for (const { injectionPoints: points } of beans) {
+  const mentioning: BeanModel[] = [];
+  beans.forEach((bean) => {
+    const points = bean.injectionPoints;
     for (let i = 0; i < points.length; i++) if (!bindPoint(points[i]!, validation)) unresolved.push(points[i]!);
-  }
-  for (const bean of beans) if (bean.mentions.length) bindMentions(bean, validation);
+    if (bean.mentions.length) mentioning.push(bean);
+  });
+  for (const bean of mentioning) bindMentions(bean, validation);
 
   const askers = new Map<BeanModel, BeanModel>();
   for (const bean of unresolved.length ? beans : []) {
@@ -86,18 +99,31 @@ function pathTo(bean: BeanModel, askers: ReadonlyMap<BeanModel, BeanModel>): str
   return path.length > 1 ? `\nDependency path: ${path.map(({ name }) => name).join(' -> ')}` : '';
 }
 
+function refuse({ problems }: MergeTools, { origin }: BeanModel | Point, message: string): void {
+  problems.error('DEFINITION', message, origin);
+}
+
 function checkScope(bean: BeanModel, { discovered: { tools }, contexts }: Validation): void {
-  const { name, scope, types, origin } = bean;
-  const refuse = (message: string): void => tools.problems.error('DEFINITION', `${name} ${message}`, origin);
+  const { name, scope, types } = bean;
   const builtIn = SHARING.get(scope);
   bean.sharing = builtIn ?? (tools.vocabulary.roleOf(scope) === 'scope' ? 'contextual' : 'contextual-direct');
   if (!builtIn && !contexts.has(scope))
-    refuse(`is ${scope.name}, and no extension gives that scope a context. Call addContext in afterBeanDiscovery.`);
+    refuse(
+      tools,
+      bean,
+      `${name} is ${scope.name}, and no extension gives that scope a context. Call addContext in afterBeanDiscovery.`,
+    );
   if (bean.eager && !isApplicationWide(bean))
-    refuse(`is Eager and ${scope.name}. Only an ApplicationScoped or Singleton bean can be created at start.`);
+    refuse(
+      tools,
+      bean,
+      `${name} is Eager and ${scope.name}. Only an ApplicationScoped or Singleton bean can be created at start.`,
+    );
   if (isProxied(bean) && types.some((type) => PRIMITIVES.includes(type) || kindOf(type) === 'enum')) {
     refuse(
-      `is ${scope.name}, and a ${tools.names.of(types[0]!)} cannot have a client proxy. Make it Dependent or Singleton.`,
+      tools,
+      bean,
+      `${name} is ${scope.name}, and a ${tools.names.of(types[0]!)} cannot have a client proxy. Make it Dependent or Singleton.`,
     );
   }
 }
@@ -105,24 +131,22 @@ function checkScope(bean: BeanModel, { discovered: { tools }, contexts }: Valida
 /** Returns whether the point has its answer. */
 function bindPoint(point: Point, { resolver, discovered: { tools } }: Validation): boolean {
   if (point.binding.kind === 'bean') return true; // An inline bean.
-  const bean = point.bean!;
-  const refuse = (message: string): void =>
-    tools.problems.error('DEFINITION', `${describePoint(point)} ${message}`, point.origin);
-  if (point.delegate) {
-    if (bean.kind !== 'decorator') refuse('is marked Delegate, and its class is no Decorator.');
-    point.binding = { kind: 'delegate' };
-    return true;
-  }
-  const binding = resolver.bind(point);
+  const binding = point.delegate ? DELEGATE : resolver.bind(point);
   if (!binding) return point.optional && !resolver.matching(point).length;
   point.binding = binding;
-  if (binding.kind === 'point' && (bean.scope !== Dependent || point.later)) {
-    refuse('injects its InjectionPoint. Only a Dependent bean has one, and only while it is created.');
-  }
-  if (binding.kind === 'metadata' && !bean.observers.some(({ method }) => method === point.member)) {
-    refuse('injects EventMetadata, which only an observer method can.');
-  }
+  const misuse = binding.kind !== 'bean' && misuseOf(point, point.bean!);
+  if (misuse) refuse(tools, point, `${describePoint(point)} ${misuse}`);
   return true;
+}
+
+/** What is wrong with injecting here something that the container itself supplies. */
+function misuseOf({ binding, later, member }: Point, { kind, scope, observers }: BeanModel): string | undefined {
+  if (binding.kind === 'delegate' && kind !== 'decorator') return 'is marked Delegate, and its class is no Decorator.';
+  if (binding.kind === 'point' && (scope !== Dependent || later))
+    return 'injects its InjectionPoint. Only a Dependent bean has one, and only while it is created.';
+  if (binding.kind === 'metadata' && !observers.some(({ method }) => method === member))
+    return 'injects EventMetadata, which only an observer method can.';
+  return undefined;
 }
 
 function bindMentions({ mentions }: BeanModel, { resolver, discovered: { tools, doubts } }: Validation): void {

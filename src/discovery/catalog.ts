@@ -186,14 +186,14 @@ export class Catalog {
     // An alias in some index module does not rename a class.
     if (!known || (known.file && known.name !== name && name === (value as { name: string }).name))
       this.listings.set(value, listing);
-    if (typeof value !== 'function' || isAnnotationType(value)) return;
+    const { exclude, only } = this.#filters;
+    if ((!exclude.length && !only.length) || typeof value !== 'function' || isAnnotationType(value)) return;
     const filter = this.#classExclusion(listing);
     if (filter) this.excludedClasses.set(value, filter);
   }
 
   #classExclusion({ value, name, file }: Listing): Filter | undefined {
     const { exclude, only } = this.#filters;
-    if (!exclude.length && !only.length) return undefined;
     const covering = [...exclude, ...only].filter((matcher) => matcher.coversClass(name, file));
     for (const matcher of covering) this.#used.add(matcher);
     const excluding = covering.find((matcher) => exclude.includes(matcher));

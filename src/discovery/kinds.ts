@@ -1,5 +1,5 @@
 // The kinds of thing that a name in an overlay can be asked to stand for.
-import { isAnnotation, isAnnotationType, type Annotation, type AnnotationType } from '../model/annotation.js';
+import { BRAND, isAnnotation, isAnnotationType, type Annotation, type AnnotationType } from '../model/annotation.js';
 import { isType, type Class, type TypeRef } from '../model/types.js';
 
 /** What a name is expected to be. */
@@ -8,8 +8,7 @@ export interface Kind<T> {
   accepts(value: unknown): value is T;
 }
 
-const isPlainFunction = (value: unknown): boolean =>
-  typeof value === 'function' && !isAnnotationType(value) && !isAnnotation(value);
+const isPlainFunction = (value: unknown): boolean => typeof value === 'function' && !(BRAND in value);
 
 /** A class or a token. */
 export const TYPE: Kind<TypeRef> = { noun: 'class or token', accepts: (value): value is TypeRef => isType(value) };

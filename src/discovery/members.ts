@@ -2,7 +2,7 @@
 import type { AnnotatedType } from '../model/annotated-type.js';
 import { describeProperty, methodNames, methodOf, prototypeNames, setterName } from '../model/prototypes.js';
 import { shapeOf, type Shape } from '../model/shape.js';
-import type { Class, TypeRef } from '../model/types.js';
+import { prototypeOf, type Class, type TypeRef } from '../model/types.js';
 import type { Problems } from '../problems/collector.js';
 import { fault, type ContainerError } from '../problems/errors.js';
 import type { Origin } from '../problems/origin.js';
@@ -30,7 +30,7 @@ export class Members {
     if (RESERVED.has(name)) return false;
     if (fields.has(name)) return fields.get(name)!.unconfirmed ? 'unconfirmed' : true;
     if (!owner) return 'unconfirmed';
-    const property = describeProperty(owner.prototype, name);
+    const property = describeProperty(prototypeOf(owner), name);
     if (methodOf(owner, setterName(name)) || (property && typeof property.value !== 'function')) return true;
     const { fields: shown, open, handedOn } = this.shape(owner);
     if (shown.has(name)) return !name.startsWith('#');

@@ -51,7 +51,7 @@ export class Names {
   readonly #settings: NameSettings;
   /** What earlier entries named by module, which later ones may name plainly. */
   readonly #introduced = new Map<string, Listing[]>();
-  readonly #known = new Map<unknown, { readonly name: string; readonly module: string | undefined }>();
+  readonly #known = new Map<unknown, Listing & { readonly file: ScannedFile }>();
   /** Why a module, or a name in one, could not be had. Thrown again for each later use, so that it is listed once. */
   readonly #failedModules = new Map<string, ContainerError>();
   readonly #failedNames = new Map<string, ContainerError>();
@@ -74,9 +74,10 @@ export class Names {
 
   /** A text that stands for a class from plan to plan, also when a hot-fix module is imported anew. */
   identity(type: TypeRef): string {
-    const known = this.#known.get(type);
-    const isHot = known?.module !== undefined && this.#settings.modules.hashes.has(known.module);
-    return isHot ? `${known.module}#${known.name}` : String(identityOf(type));
+    const { hashes } = this.#settings.modules;
+    const known = hashes.size ? this.#known.get(type) : undefined;
+    const isHot = known !== undefined && hashes.has(known.file.path);
+    return isHot ? `${known.file.path}#${known.name}` : String(identityOf(type));
   }
 
   /** The layer that something was said in. */
@@ -255,8 +256,9 @@ export class Names {
     if (!kind.accepts(value)) return undefined;
     if (this.knownAs(value) === undefined) {
       const known = local === 'default' ? (value as { name?: string }).name || local : local;
-      this.#known.set(value, { name: known, module: id });
-      append(this.#introduced, known, { value: value as object, name: known, file: { path: id, package: '' } });
+      const listing = { value: value as object, name: known, file: { path: id, package: '' } };
+      this.#known.set(value, listing);
+      append(this.#introduced, known, listing);
       if (excluded) catalog.excludedClasses.set(value, excluded.filter);
     }
     return value;

@@ -12,7 +12,7 @@ import type { Annotation } from '../model/annotation.js';
 import { NONE, plus } from '../model/lists.js';
 import type { CallSpec, MemberSpec, PatchSpec } from '../model/overlay.js';
 import { describeProperty, methodOf, setterName } from '../model/prototypes.js';
-import { settle, type Class, type TypeRef } from '../model/types.js';
+import { prototypeOf, settle, type Class, type TypeRef } from '../model/types.js';
 import type { Vocabulary } from '../model/vocabulary.js';
 import type { Problems } from '../problems/collector.js';
 import { fault, messageOf } from '../problems/errors.js';
@@ -183,7 +183,7 @@ function patchField(
   const { members, problems } = tools;
   const { name, origin } = spec;
   const slot = patchSlot(field ?? blankSlot(origin), spec, tools);
-  const property = describeProperty(owner.class?.prototype, name);
+  const property = describeProperty(prototypeOf(owner.class), name);
   if (slot.setting && property?.get && !property.set && !methodOf(owner.class, setterName(name))) {
     throw fault('UNKNOWN_MEMBER', `${bean}.${name} has a getter and no setter, so it cannot be set.`, origin);
   }

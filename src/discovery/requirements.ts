@@ -1,7 +1,7 @@
 // `Requires`: beans and producers that are there only when some module is.
 import { Requires } from '../annotations/built-in.js';
 import { factOf, type Annotated } from '../model/annotated-type.js';
-import { producersOf, type Definition } from './definition.js';
+import { producersOf, type Definition, type Member } from './definition.js';
 import { withoutProducer } from './edit.js';
 import type { Merger } from './merge.js';
 import type { MergeTools } from './patch.js';
@@ -12,10 +12,20 @@ export function withRequirements(merger: Merger, tools: MergeTools): Definition[
   const kept: Definition[] = [];
   merger.registry.all().forEach((definition) => {
     if (!isMet({ definition }, merger, tools)) return;
-    const unmet = producersOf(definition.type).filter((member) => !isMet({ definition, member }, merger, tools));
-    kept.push(unmet.reduce((rest, member) => withoutProducer(rest, member, tools), definition));
+    const producers = producersOf(definition.type);
+    kept.push(producers.length ? withoutUnmet(definition, producers, merger, tools) : definition);
   });
   return kept;
+}
+
+function withoutUnmet(
+  definition: Definition,
+  producers: readonly Member[],
+  merger: Merger,
+  tools: MergeTools,
+): Definition {
+  const unmet = producers.filter((member) => !isMet({ definition, member }, merger, tools));
+  return unmet.reduce((rest, member) => withoutProducer(rest, member, tools), definition);
 }
 
 /** Whether all that a bean requires is available. If not, notes why it is no bean. */

@@ -3,7 +3,7 @@
 // reads the class; where they do not, the two must agree.
 import type { FieldShape, Shape } from './shape-reader.js';
 import { NONE } from './lists.js';
-import { recordOf, type Class, type TypeRef } from './types.js';
+import { prototypeOf, recordOf, type Class, type TypeRef } from './types.js';
 
 /** White space and comments. Each can match in one way only, so nothing inside a comment is taken for code. */
 const GAP = String.raw`(?:\s|//.*\r?\n|/\*(?:[^*]|\*(?!/))*\*/)*`;
@@ -71,7 +71,7 @@ export function plainShape(type: Class, source: string): Shape | undefined {
     // Where a method ends would take a parser to tell, but the prototype has the method, and that knows its own text.
     const start = at;
     const name = take(METHOD)?.[1];
-    const method: unknown = name && Object.getOwnPropertyDescriptor(type.prototype, name)?.value;
+    const method: unknown = name && Object.getOwnPropertyDescriptor(prototypeOf(type), name)?.value;
     const text = typeof method === 'function' ? Function.prototype.toString.call(method) : undefined;
     if (!text || !source.startsWith(text, start) || /^set[A-Z]/.test(name!) || mayAddField(text, fields))
       return undefined;

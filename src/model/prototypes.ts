@@ -1,4 +1,4 @@
-import type { Class } from './types.js';
+import { prototypeOf, type Class } from './types.js';
 
 /** A method, called with any receiver and arguments. */
 export type Method = (this: unknown, ...args: unknown[]) => unknown;
@@ -14,7 +14,7 @@ export function describeProperty(start: object | undefined, key: PropertyKey): P
 
 /** The method of this name on a class's prototype. No getter is run. */
 export function methodOf(type: Class | undefined, name: PropertyKey): Method | undefined {
-  const value: unknown = name === 'constructor' ? undefined : describeProperty(type?.prototype, name)?.value;
+  const value: unknown = name === 'constructor' ? undefined : describeProperty(prototypeOf(type), name)?.value;
   return typeof value === 'function' ? (value as Method) : undefined;
 }
 

@@ -60,7 +60,7 @@ export type ValueOf<K> = K extends StringConstructor
 
 /** Whether a value can stand as a type. */
 export function isType(value: unknown): value is TypeRef {
-  return value instanceof Token || (typeof value === 'function' && value.prototype !== undefined);
+  return value instanceof Token || (typeof value === 'function' && 'prototype' in value);
 }
 
 /** Refuses a non-type early, since the usual cause, a circular import, is hard to see later. */
@@ -170,11 +170,16 @@ export function typeName(type: TypeRef, known?: (type: TypeRef) => string | unde
   return args.length ? `${type.name}<${args.join(',')}>` : type.name;
 }
 
+/** `type.prototype`. Every class has a shape of its own, so among thousands a plain read always misses V8's caches. */
+export function prototypeOf(type: Class | undefined): object | undefined {
+  return type && (Reflect.get(type, 'prototype') as object | undefined);
+}
+
 /** A class and its superclasses, nearest first, without `Object`. */
 export function lineageOf(type: Class): Class[] {
   const lineage = [type];
   // By way of the prototypes, so that `util.inherits` counts as well as `extends`.
-  const own: unknown = type.prototype;
+  const own = prototypeOf(type);
   let prototype: unknown = own && Object.getPrototypeOf(own);
   for (; prototype && prototype !== Object.prototype; prototype = Object.getPrototypeOf(prototype)) {
     const owner: unknown = Object.getOwnPropertyDescriptor(prototype, 'constructor')?.value;

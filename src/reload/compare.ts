@@ -160,7 +160,7 @@ export function comparePlans(
   const note = (bean: BeanModel): unknown => changed.add(outermost(bean).name);
 
   for (const old of before.beans) {
-    if (after.byKey.has(old.key)) continue;
+    if (after.byKey.get(old.key)) continue;
     note(old);
     stale.set(old.key, old);
   }

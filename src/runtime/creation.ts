@@ -18,6 +18,7 @@ import { didYouMean } from '../problems/suggest.js';
 import type { Recipe } from '../values/recipe.js';
 import { releaseSoon } from './destruction.js';
 import type { Factory } from './factory.js';
+import type { Generation } from './generation.js';
 import {
   callOn,
   callThrough,
@@ -127,7 +128,7 @@ export function* supply(recipe: Recipe<Point>, making: Making, current?: unknown
 }
 
 /** A recipe's value, if that takes no work: a constant, a proxy, or a singleton that exists. */
-function atHand(recipe: Recipe<Point>, { generation }: Making): unknown {
+export function atHand(recipe: Recipe<Point>, generation: Generation): unknown {
   if (recipe.kind === 'constant') return recipe.value;
   if (recipe.kind !== 'inject' || recipe.point.binding.kind !== 'bean') return undefined;
   const factory = generation.factory(recipe.point.binding.bean);
@@ -139,7 +140,7 @@ function atHand(recipe: Recipe<Point>, { generation }: Making): unknown {
 export function* supplyAll(recipes: readonly Recipe<Point>[], making: Making): Work<unknown[]> {
   const values = new Array<unknown>(recipes.length);
   for (let i = 0; i < recipes.length; i++)
-    values[i] = atHand(recipes[i]!, making) ?? (yield* supply(recipes[i]!, making));
+    values[i] = atHand(recipes[i]!, making.generation) ?? (yield* supply(recipes[i]!, making));
   return values;
 }
 
@@ -314,7 +315,7 @@ export function* populate(
     if (recipe.kind === 'inject' && recipe.point.binding.kind === 'absent') continue;
     progress.step = `setting ${name}`;
     const current = recipe.kind === 'combine' ? readField(target, assignment) : undefined;
-    writeField(target, assignment, atHand(recipe, making) ?? (yield* supply(recipe, making, current)));
+    writeField(target, assignment, atHand(recipe, making.generation) ?? (yield* supply(recipe, making, current)));
   }
   for (const call of bean.calls) {
     progress.step = `${call.name}()`;

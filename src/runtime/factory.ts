@@ -1,6 +1,7 @@
 import { hasCleanup, isApplicationWide, isProxied, type BeanModel, type Point } from '../deployment/bean.js';
 import type { AnnotationType } from '../model/annotation.js';
 import { ContainerError } from '../problems/errors.js';
+import { createAtOnce } from './at-once.js';
 import { compile, type Compiled } from './compile.js';
 import { mustWait, reference, shared } from './creation.js';
 import type { Generation } from './generation.js';
@@ -95,7 +96,10 @@ export class Factory {
     if (cell.incomplete !== undefined && cell === this.cell) return cell.incomplete;
     if (this.bean.waits && !cell.creating) throw new ContainerError('ASYNC_REQUIRED', mustWait(this.bean));
     if (cell !== this.cell) this.#whenHot();
-    return doNow(shared(this, cell));
+    const instance = cell.creating ? undefined : createAtOnce(this.bean, cell, this.generation);
+    if (instance === undefined) return doNow(shared(this, cell));
+    this.fill(cell, instance, undefined);
+    return instance;
   }
 
   #run(compiled: Compiled, cell: Cell): unknown {

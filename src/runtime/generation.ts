@@ -41,11 +41,13 @@ export class Generation {
   readonly plan: Plan;
   readonly runtime: Runtime;
   readonly vantage: Vantage;
-  readonly cells = new Map<string, Cell>();
   readonly handles = new Map<string, Handle>();
   /** The observers of each class of event. */
   readonly observers = new WeakMap<object, readonly Observer[]>();
+  /** These two are by the beans' indexes, and are filled as the beans are used. */
   readonly #factories: (Factory | undefined)[];
+  readonly #cells: (Cell | undefined)[];
+  #cellsByKey: Map<string, Cell> | undefined;
 
   /** `inherited` gives the cell that a bean keeps from the generation before. With it, this one is staged. */
   constructor(plan: Plan, runtime: Runtime, inherited?: (bean: BeanModel) => Cell | undefined) {
@@ -53,14 +55,25 @@ export class Generation {
     this.runtime = runtime;
     this.vantage = new Vantage(runtime, inherited && this);
     this.#factories = new Array<Factory | undefined>(plan.beans.length).fill(undefined);
-    for (const bean of plan.beans) this.cells.set(bean.key, inherited?.(bean) ?? new Cell(bean));
+    this.#cells = inherited
+      ? plan.beans.map(inherited)
+      : new Array<Cell | undefined>(plan.beans.length).fill(undefined);
+  }
+
+  /** The cell of every bean, by key. */
+  get cells(): ReadonlyMap<string, Cell> {
+    return (this.#cellsByKey ??= new Map(this.plan.beans.map((bean) => [bean.key, this.#cellOf(bean)])));
+  }
+
+  #cellOf(bean: BeanModel): Cell {
+    return (this.#cells[bean.index] ??= new Cell(bean));
   }
 
   /** The factory of a bean of this plan, or of the one that has its place here. */
   factory(bean: BeanModel): Factory {
     const own = this.plan.beans[bean.index] === bean ? bean : this.plan.byKey.get(bean.key);
     if (!own) throw new ContainerError('UNSATISFIED', `${bean.name} is needed, and a reload has removed it.`);
-    return (this.#factories[own.index] ??= new Factory(own, this, this.cells.get(own.key)!));
+    return (this.#factories[own.index] ??= new Factory(own, this, this.#cellOf(own)));
   }
 
   /** Gathers the receiver and the arguments of an observer or a disposer. */

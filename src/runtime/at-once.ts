@@ -1,0 +1,35 @@
+// Creates a shared bean whose every value is at hand, with none of the machinery that waiting and nesting take.
+// Beans that reach each other through proxies are like that, as are singletons made in dependency order.
+import type { BeanModel } from '../deployment/bean.js';
+import { atHand, writeField } from './creation.js';
+import type { Generation } from './generation.js';
+import type { Cell } from './lifetime.js';
+import { creationFailure } from './making.js';
+
+/** Whether making a bean is no more than `new` and assignments, and destroying it nothing. */
+function isSimple({ async, tracked, interception, hooks, live, calls, postConstruct }: BeanModel): boolean {
+  return !async && !tracked && !interception && hooks.length + live.length + calls.length + postConstruct.length === 0;
+}
+
+/** The new instance for an empty cell; or undefined, with nothing created, for a bean that needs `creation.ts`. */
+export function createAtOnce(bean: BeanModel, cell: Cell, generation: Generation): object | undefined {
+  const { maker, assignments } = bean;
+  if (maker.kind !== 'constructor' || !isSimple(bean)) return undefined;
+  const args = maker.args.map((recipe) => atHand(recipe, generation));
+  const values = assignments.map(({ recipe }) => atHand(recipe, generation));
+  if (args.includes(undefined) || values.includes(undefined)) return undefined;
+
+  let at = -1;
+  cell.creating = true;
+  try {
+    const instance = (cell.incomplete = Reflect.construct(maker.class, args) as object);
+    for (at = 0; at < values.length; at++) writeField(instance, assignments[at]!, values[at]);
+    return instance;
+  } catch (error) {
+    const step = at === -1 ? 'its constructor' : `setting ${assignments[at]!.name}`;
+    throw creationFailure(error, bean, step, () => [bean.name], generation);
+  } finally {
+    cell.creating = false;
+    cell.incomplete = undefined;
+  }
+}
