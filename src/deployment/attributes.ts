@@ -16,6 +16,7 @@ import { annotationsOf, factOf, type Annotated } from '../model/annotated-type.j
 import { annotationIn, type Annotation, type ElementKind } from '../model/annotation.js';
 import { NONE, plus } from '../model/lists.js';
 import { settle, type TypeRef } from '../model/types.js';
+import type { Vocabulary } from '../model/vocabulary.js';
 import { listOf } from '../problems/print.js';
 import type { BeanModel, Maker } from './bean.js';
 
@@ -75,39 +76,76 @@ function checkImplied(
   }
 }
 
-/** A bean with its attributes, and as yet no way to be made. Its own scope and priority win over its stereotypes'. */
-export function newBean(identity: Identity, tools: MergeTools): BeanModel {
+/** What follows from an element's annotations alone. */
+interface Traits extends Pick<
+  BeanModel,
+  'annotations' | 'scope' | 'stereotypes' | 'alternative' | 'priority' | 'isDefault' | 'eager'
+> {
+  /** Those that it declares. */
+  readonly qualifiers: readonly Annotation[];
+  readonly isNamed: boolean;
+}
+
+/** An element's own scope and priority win over its stereotypes'. */
+function readTraits(identity: Identity, tools: MergeTools): Traits {
   const { vocabulary } = tools;
-  const { name, element, origin } = identity;
-  const annotations = annotationsOf(element);
+  const annotations = annotationsOf(identity.element);
   const implied = vocabulary.implied(annotations);
   const all = implied.length ? annotations.concat(implied) : annotations;
   if (implied.length) checkImplied(implied, identity, tools);
+  const one = (what: 'scope' | 'priority'): Annotation | undefined =>
+    single(what, annotations, identity, tools, KEEP_ONE) ?? single(what, implied, identity, tools, DISAGREE);
+  return {
+    annotations,
+    qualifiers: vocabulary.withRole(annotations, 'qualifier'),
+    isNamed: !!annotationIn(all, Named),
+    scope: one('scope')?.type ?? Dependent,
+    stereotypes: vocabulary.withRole(all, 'stereotype').map(({ type }) => type),
+    alternative: !!annotationIn(all, Alternative),
+    priority: one('priority')?.members.value as number | undefined,
+    isDefault: !!annotationIn(all, DefaultBean),
+    eager: !!annotationIn(all, Eager),
+  };
+}
 
-  const types = narrowed(identity, tools);
-  const scope =
-    single('scope', annotations, identity, tools, KEEP_ONE) ?? single('scope', implied, identity, tools, DISAGREE);
-  const priority =
-    single('priority', annotations, identity, tools, KEEP_ONE) ??
-    single('priority', implied, identity, tools, DISAGREE);
-  const named = annotationIn(all, Named) ? namedOf(element, identity.defaultName, vocabulary) : undefined;
-  const stereotypes = vocabulary.withRole(all, 'stereotype');
+/** In each plan, the traits that one annotation gives by itself, if nothing is wrong with them. */
+const loneTraits = new WeakMap<Vocabulary, Map<Annotation, Traits>>();
+
+/** Most beans have one annotation, a scope or a stereotype, and so share their traits with many others. */
+function traitsOf(identity: Identity, tools: MergeTools): Traits {
+  const { annotations } = identity.element;
+  if (annotations.length !== 1) return readTraits(identity, tools);
+  const { vocabulary, problems } = tools;
+  const known = loneTraits.get(vocabulary) ?? loneTraits.set(vocabulary, new Map()).get(vocabulary)!;
+  let traits = known.get(annotations[0]!.value);
+  if (traits) return traits;
+  const errors = problems.errorCount;
+  traits = readTraits(identity, tools);
+  if (problems.errorCount === errors) known.set(annotations[0]!.value, traits);
+  return traits;
+}
+
+/** A bean with its attributes, and as yet no way to be made. */
+export function newBean(identity: Identity, tools: MergeTools): BeanModel {
+  const { name, element, origin } = identity;
+  const traits = traitsOf(identity, tools);
+  const named = traits.isNamed ? namedOf(element, identity.defaultName, tools.vocabulary) : undefined;
   return {
     key: identity.key,
     name,
     named,
     kind: identity.kind,
     beanClass: identity.beanClass,
-    types,
-    qualifiers: completeQualifiers(vocabulary.withRole(annotations, 'qualifier'), named),
-    scope: scope?.type ?? Dependent,
-    stereotypes: stereotypes.length ? stereotypes.map(({ type }) => type) : NONE,
-    annotations,
-    alternative: !!annotationIn(all, Alternative),
-    priority: priority?.members.value as number | undefined,
+    types: narrowed(identity, tools),
+    qualifiers: completeQualifiers(traits.qualifiers, named),
+    scope: traits.scope,
+    stereotypes: traits.stereotypes,
+    annotations: traits.annotations,
+    alternative: traits.alternative,
+    priority: traits.priority,
     rank: undefined,
-    isDefault: !!annotationIn(all, DefaultBean),
-    eager: !!annotationIn(all, Eager),
+    isDefault: traits.isDefault,
+    eager: traits.eager,
     origin,
     element,
     blueprint: identity.blueprint,

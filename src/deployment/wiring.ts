@@ -67,8 +67,9 @@ export function newPoint(
   { member, position, later = false }: Site,
   { vocabulary }: Pick<MergeTools, 'vocabulary'>,
 ): Point {
-  const exact = annotationIn(annotations, Exact)?.members.value as TypeRef | undefined;
-  const qualifiers = vocabulary.withRole(annotations, 'qualifier');
+  const isBare = !annotations.length || (annotations.length === 1 && annotations[0]!.type === Inject);
+  const exact = isBare ? undefined : (annotationIn(annotations, Exact)?.members.value as TypeRef | undefined);
+  const qualifiers = isBare ? NONE : vocabulary.withRole(annotations, 'qualifier');
   return {
     type: exact ? settle(exact) : type,
     qualifiers: qualifiers.length && position === undefined ? namedAfter(member, qualifiers) : qualifiers,
@@ -76,9 +77,9 @@ export function newPoint(
     bean,
     member,
     position,
-    delegate: !!annotationIn(annotations, Delegate),
+    delegate: !isBare && !!annotationIn(annotations, Delegate),
     exact: !!exact,
-    optional: !!annotationIn(annotations, Optional),
+    optional: !isBare && !!annotationIn(annotations, Optional),
     later,
     origin,
     binding: ABSENT,
@@ -134,11 +135,15 @@ export class Wiring {
 
   /** `skip` is the position of an observer's event, or of a disposer's product. */
   parameters(slots: readonly Slot[], member: string, skip?: number): Recipe<Point>[] {
-    return slots.map((slot, position) => {
+    const recipes = new Array<Recipe<Point>>(slots.length);
+    for (let position = 0; position < slots.length; position++) {
+      const slot = slots[position]!;
       if (slot.annotations.length)
         checkPlacement(slot, 'parameter', () => `parameter ${position} of ${this.#bean.name}.${member}`, this.#tools);
-      return position === skip ? NOTHING : this.slot(slot, { member, position, later: skip !== undefined });
-    });
+      recipes[position] =
+        position === skip ? NOTHING : this.slot(slot, { member, position, later: skip !== undefined });
+    }
+    return recipes;
   }
 
   /** A call of a method with its parameters injected. */

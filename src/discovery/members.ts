@@ -15,14 +15,17 @@ const RESERVED = new Set(['__proto__', 'constructor', 'prototype']);
 /** Answers questions about classes' members, reading their source only when nothing else can. */
 export class Members {
   readonly #modules: Modules;
+  /** An entry asks about one class several times in a row. */
+  #last: { readonly type: Class; readonly shape: Shape } | undefined;
 
   constructor(modules: Modules) {
     this.#modules = modules;
   }
 
   shape(type: Class): Shape {
+    if (this.#last?.type === type) return this.#last.shape;
     this.#modules.needShapes();
-    return shapeOf(type);
+    return (this.#last = { type, shape: shapeOf(type) }).shape;
   }
 
   /** `unconfirmed`: only an instance can tell. */

@@ -5,6 +5,7 @@ import { fault, type ContainerError } from '../problems/errors.js';
 import { LIMITS } from '../problems/limits.js';
 import { Source } from '../problems/origin.js';
 import { decodeText } from '../values/decode.js';
+import type { Digest } from './data/collections.js';
 import type { DataNode } from './data/node.js';
 
 /** The syntaxes in which an overlay's text may be written. */
@@ -51,25 +52,25 @@ export async function readOverlay(source: Source, problems: Problems): Promise<O
     const { readXml } = await import('./xml/to-overlay.js');
     return problems.attempt(() => readXml(source, problems));
   }
-  const { toOverlay } = await import('./data/to-overlay.js');
+  const { toOverlay, entryDigest } = await import('./data/to-overlay.js');
   try {
-    return toOverlay(await readData(source, format === 'json'), source, problems);
+    return toOverlay(await readData(source, format === 'json', entryDigest()), source, problems);
   } catch (thrown) {
     problems.add(thrown);
     return undefined;
   }
 }
 
-async function readData(source: Source, isJson: boolean): Promise<DataNode | undefined> {
+async function readData(source: Source, isJson: boolean, digest: Digest): Promise<DataNode | undefined> {
   const text = source.text!;
   if (/^\s*<[?!\w]/.test(text.slice(0, 1000)))
     throw fault('SYNTAX', 'This is XML. Give the file the extension .xml.', source.at(0));
-  if (isJson) return (await import('./data/read-json.js')).readJson(source);
+  if (isJson) return (await import('./data/read-json.js')).readJson(source, digest);
   // eslint-disable-next-line no-control-regex -- YAML forbids these, and its parser lets them into values
   const control = text.search(/[\u0000-\u0008\u000b\u000c\u000e-\u001f]/);
   if (control !== -1)
     throw fault('SYNTAX', 'YAML does not allow this control character. Remove it.', source.at(control));
-  return (await import('./data/read-yaml.js')).readYaml(source);
+  return (await import('./data/read-yaml.js')).readYaml(source, digest);
 }
 
 /** Reads an overlay object. */

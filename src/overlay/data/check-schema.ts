@@ -9,12 +9,17 @@ import { validate } from './validator.generated.js';
 
 const BATCH = 100;
 
+/** Whether one item of `beans` fits the JSON Schema. */
+export function isSoundEntry(node: DataNode): boolean {
+  return validate({ beans: [toPlain(node)] });
+}
+
 /**
  * Checks a document against the JSON Schema, and files each breach in our own words.
- * Returns the positions of the entries at fault, or undefined if the fault lies outside the entries.
+ * Returns the entries at fault, or undefined if the fault lies outside the entries.
  */
-export function checkSchema(root: DataNode, problems: Problems): ReadonlySet<number> | undefined {
-  const faulty = new Set<number>();
+export function checkSchema(root: DataNode, problems: Problems): ReadonlySet<DataNode> | undefined {
+  const faulty = new Set<DataNode>();
   const index = new Map<DataMap, Map<string, DataEntry>>();
   const entryOf = (node: DataNode, key: string): DataEntry | undefined => {
     if (node.kind !== 'map') return undefined;
@@ -34,7 +39,7 @@ export function checkSchema(root: DataNode, problems: Problems): ReadonlySet<num
     const culprit = entryOf(node, String(error.params.additionalProperty ?? error.params.property))?.key.origin;
     const origin: Origin = culprit ?? node.origin;
     problems.error('SCHEMA', explain(error, node, subject), origin);
-    if (path[0] === 'beans' && path.length > 1) faulty.add(Number(path[1]));
+    if (path[0] === 'beans' && path.length > 1) faulty.add(itemsOf(valueAt(root, 'beans'))[Number(path[1])]!);
     else confined = false;
   }
   return confined ? faulty : undefined;

@@ -3,7 +3,8 @@ import type { ScalarSpec } from '../../model/overlay.js';
 import { fault, type ContainerError } from '../../problems/errors.js';
 import { LIMITS, TOO_DEEP, TOO_MANY_NODES } from '../../problems/limits.js';
 import type { Source } from '../../problems/origin.js';
-import { bareScalar, requireUniqueKeys, type DataEntry, type DataNode } from './node.js';
+import { Collections, type Digest } from './collections.js';
+import { bareScalar, type DataNode } from './node.js';
 
 const BARE = /(?:-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?|true|false|null)(?![\w.])/y;
 const ESCAPE = /\\(?:["\\/bfnrt]|u[\da-fA-F]{4})/y;
@@ -12,26 +13,26 @@ const SPACE = /[ \n\t]*/y;
 const PLAIN_TEXT = /[^"\\\u0000-\u001f]*/y;
 
 /** Reads JSON, with comments allowed, into data nodes. Undefined for a file with nothing in it. */
-export function readJson(source: Source): DataNode | undefined {
-  return new JsonReader(source).document();
+export function readJson(source: Source, digest?: Digest): DataNode | undefined {
+  return new JsonReader(source, digest).document();
 }
 
 class JsonReader {
   readonly #source: Source;
   readonly #text: string;
-  /** The items and entries of the collections that are open. */
-  readonly #open: (DataNode | DataEntry)[] = [];
+  readonly #collections: Collections;
   #at = 0;
   #nodes = 0;
 
-  constructor(source: Source) {
+  constructor(source: Source, digest: Digest | undefined) {
+    this.#collections = new Collections(source, digest);
     this.#source = source;
     this.#text = source.text!;
   }
 
   document(): DataNode | undefined {
     if (!this.#peek()) return undefined;
-    const root = this.#value(0);
+    const root = this.#value();
     if (this.#peek())
       throw this.#wrong('The JSON value has ended, and there is more after it. Check the brackets above.');
     return root;
@@ -86,46 +87,40 @@ class JsonReader {
     return { kind: 'scalar', text: content, natural: 'text', origin: this.#source.at(start, end - start) };
   }
 
-  /** The items up to a `]`, or the entries up to a `}`. */
-  #sequence(close: ']' | '}', depth: number): (DataNode | DataEntry)[] {
-    if (depth >= LIMITS.depth) throw fault('LIMIT', TOO_DEEP, this.#source.at(this.#at));
-    const first = this.#open.length;
-    this.#at++;
+  #collection(close: ']' | '}'): DataNode {
+    const collections = this.#collections;
+    const start = this.#at++;
+    if (collections.depth >= LIMITS.depth) throw fault('LIMIT', TOO_DEEP, this.#source.at(start));
+    collections.open();
     for (let next = this.#peek(); next !== close;) {
-      this.#open.push(close === ']' ? this.#value(depth + 1) : this.#entry(depth + 1));
+      if (close === ']') collections.addItem(this.#value());
+      else this.#entry();
       if ((next = this.#peek()) === close) break;
       if (next !== ',') throw this.#expected(`a comma or ${close}`);
       const comma = this.#at++;
       if (this.#peek() === close) throw this.#wrong(`JSON allows no comma before ${close}. Remove it.`, comma);
     }
     this.#at++;
-    return this.#open.splice(first);
+    return close === ']' ? collections.closeList(start, this.#at) : collections.closeMap(start, this.#at);
   }
 
-  #entry(depth: number): DataEntry {
+  #entry(): void {
     if (this.#peek() !== '"') throw this.#expected('a key in double quotes');
     const key = this.#string();
     if (this.#peek() !== ':') throw this.#expected('a colon');
     this.#at++;
     this.#nodes++;
-    return { key, value: this.#value(depth) };
+    this.#collections.startEntry(key);
+    this.#collections.addEntry(key, this.#value());
   }
 
-  #value(depth: number): DataNode {
+  #value(): DataNode {
     const char = this.#peek();
     const source = this.#source;
     const start = this.#at;
     if (++this.#nodes > LIMITS.nodes) throw fault('LIMIT', TOO_MANY_NODES, source.at(start));
     if (char === '"') return this.#string();
-    if (char === '[') {
-      const items = this.#sequence(']', depth) as DataNode[];
-      return { kind: 'list', items, origin: source.at(start, this.#at - start) };
-    }
-    if (char === '{') {
-      const entries = this.#sequence('}', depth) as DataEntry[];
-      requireUniqueKeys(entries);
-      return { kind: 'map', entries, origin: source.at(start, this.#at - start) };
-    }
+    if (char === '[' || char === '{') return this.#collection(char === '[' ? ']' : '}');
     if (!this.#pass(BARE)) throw this.#expected('a value: "text", a number, true, false, null, [ or {');
     const bare = this.#text.slice(start, this.#at);
     const origin = source.at(start, bare.length);

@@ -2,6 +2,7 @@ import { Composer, isAlias, isMap, isScalar, type Document, type ParsedNode, typ
 import { fault } from '../../problems/errors.js';
 import { LIMITS, TOO_DEEP, TOO_MANY_NODES } from '../../problems/limits.js';
 import type { Origin, Source } from '../../problems/origin.js';
+import type { Digest } from './collections.js';
 import { bareScalar, isNull, requireUniqueKeys, type DataEntry, type DataNode } from './node.js';
 import { readPlainYaml } from './read-plain-yaml.js';
 import { yamlFault } from './yaml-messages.js';
@@ -11,9 +12,9 @@ import { refuseOversize, tokensOf } from './yaml-tokens.js';
 const CORE_TAG = /^tag:yaml\.org,2002:(str|int|float|bool|null|map|seq|timestamp)$/;
 
 /** Reads YAML into data nodes. Undefined for a file with nothing in it. */
-export function readYaml(source: Source): DataNode | undefined {
+export function readYaml(source: Source, digest?: Digest): DataNode | undefined {
   refuseOversize(source);
-  return readPlainYaml(source) ?? readAnyYaml(source);
+  return readPlainYaml(source, digest) ?? readAnyYaml(source);
 }
 
 /** Reads all of YAML, and words every mistake. */

@@ -10,33 +10,75 @@ import {
   type Word,
 } from '../../model/overlay.js';
 import type { Problems } from '../../problems/collector.js';
-import { fault } from '../../problems/errors.js';
-import type { Source } from '../../problems/origin.js';
+import { ContainerError, fault } from '../../problems/errors.js';
+import type { Origin, Source } from '../../problems/origin.js';
 import { parseNamespace, type Prefixes } from '../names.js';
 import { checkEntry, filterFrom, roleFrom } from '../rules.js';
-import { checkSchema } from './check-schema.js';
+import { checkSchema, isSoundEntry } from './check-schema.js';
+import type { Digest } from './collections.js';
 import { entriesOf, isNull, itemsOf, valueAt, type DataEntry, type DataNode } from './node.js';
 import { isTrue, mapItems, toAnnotation, toName, toPatch, toType, toValue, toWord } from './to-patch.js';
 
 const ACTIONS = new Set<string>(['add', 'modify', 'replace', 'remove', 'produce'] satisfies Action[]);
 const isAction = ({ key }: DataEntry): boolean => ACTIONS.has(key.text);
 
+/** Stands in the list of `beans` for an item that has been made into its entry already. */
+class Digested {
+  readonly kind = 'constant';
+  readonly value: Entry;
+  readonly origin: Origin;
+
+  constructor(entry: Entry) {
+    this.value = entry;
+    this.origin = entry.origin;
+  }
+}
+
+/**
+ * Makes entries of one document's items as they are read. It leaves to `toOverlay` any that has something wrong with
+ * it, if only a prefix that is declared further down, and from then on all the rest.
+ */
+export function entryDigest(): Digest {
+  let prefixes: Prefixes | undefined;
+  let hasFailed = false;
+  return (item, before) => {
+    hasFailed ||= !isSoundEntry(item);
+    if (hasFailed) return item;
+    try {
+      prefixes ??= toNamespaces(before.find(({ key }) => key.text === 'namespaces')?.value);
+      return new Digested(toEntry(item, prefixes));
+    } catch (error) {
+      if (!(error instanceof ContainerError)) throw error;
+      hasFailed = true;
+      return item;
+    }
+  };
+}
+
+/** A document without the entries that have been made, and so checked, already. */
+function undigested(root: DataNode): DataNode {
+  if (root.kind !== 'map') return root;
+  const entries = root.entries.map(({ key, value }) =>
+    key.text === 'beans' && value.kind === 'list'
+      ? { key, value: { ...value, items: value.items.filter((item) => !(item instanceof Digested)) } }
+      : { key, value },
+  );
+  return { ...root, entries };
+}
+
 /** The overlay that a document describes. An entry at fault is filed and left out; any other fault gives undefined. */
 export function toOverlay(root: DataNode | undefined, source: Source, problems: Problems): Overlay | undefined {
   if (!root) return emptyOverlay(source);
-  const faulty = checkSchema(root, problems);
+  const faulty = checkSchema(undigested(root), problems);
   if (!faulty) return undefined;
 
-  const namespaces = new Map(
-    entriesOf(valueAt(root, 'namespaces')).map(({ key, value }) => [key.text, toNamespace(value)]),
-  );
+  const namespaces = toNamespaces(valueAt(root, 'namespaces'));
   const scan = valueAt(root, 'scan');
   const mode = valueAt(scan, 'mode');
-  const entries: Entry[] = [];
-  itemsOf(valueAt(root, 'beans')).forEach((node, position) => {
-    const entry = faulty.has(position) ? undefined : problems.attempt(() => toEntry(node, namespaces));
-    if (entry) entries.push(entry);
-  });
+  const entries = itemsOf(valueAt(root, 'beans'))
+    .filter((node) => !faulty.has(node))
+    .map((node) => (node instanceof Digested ? node.value : problems.attempt(() => toEntry(node, namespaces))))
+    .filter((entry) => entry !== undefined);
   return {
     source,
     namespaces,
@@ -64,6 +106,10 @@ export function toOverlay(root: DataNode | undefined, source: Source, problems: 
 
 function oneOrMany(node: DataNode): string[] {
   return (node.kind === 'list' ? node.items : [node]).map((item) => toWord(item).text);
+}
+
+function toNamespaces(node: DataNode | undefined): Map<string, Namespace> {
+  return new Map(entriesOf(node).map(({ key, value }) => [key.text, toNamespace(value)]));
 }
 
 function toNamespace(node: DataNode): Namespace {

@@ -11,7 +11,7 @@ import {
   type Word,
 } from '../../model/overlay.js';
 import type { Problems } from '../../problems/collector.js';
-import { fault } from '../../problems/errors.js';
+import { fault, type ContainerError } from '../../problems/errors.js';
 import type { Source } from '../../problems/origin.js';
 import { filterFrom, isRoleName, roleFrom } from '../rules.js';
 import {
@@ -39,8 +39,9 @@ const MODES = ['annotated', 'all', 'none'] as const;
 
 /** Reads an XML overlay. A bean at fault is filed and left out; any other fault is thrown. */
 export function readXml(source: Source, problems: Problems): Overlay {
-  const root = readTree(source);
-  if (!root) return emptyOverlay(source);
+  const document = readTree(source);
+  if (!document) return emptyOverlay(source);
+  const { root } = document;
   checkRoot(root);
   let mode = oneOf(settingsOf(root, ['version', 'bean-discovery-mode'])['bean-discovery-mode'], MODES);
   const lists = { alternatives: [] as Name[], interceptors: [] as Name[], decorators: [] as Name[] };
@@ -49,8 +50,11 @@ export function readXml(source: Source, problems: Problems): Overlay {
   const properties = new Map<string, Word>();
   const roles: RoleSpec[] = [];
   const entries: Entry[] = [];
+  // If a later fault is thrown, it may be the cause of these.
+  const faults = problems.draft();
 
-  for (const element of root.children) {
+  document.forEachChild((element) => {
+    if (isSpringBean(element)) throw springFault(root);
     const keyword = keywordOf(element);
     if (keyword === 'import') {
       const { file, optional } = settingsOf(element, ['file', 'optional']);
@@ -85,10 +89,11 @@ export function readXml(source: Source, problems: Problems): Overlay {
     } else if (keyword && keyword !== 'bean' && /^[a-z][^.]*$/.test(keyword) && !PRIMITIVES.test(keyword)) {
       throw misplaced(element, root, TOP_WORDS);
     } else {
-      const entry = problems.attempt(() => toEntry(element));
+      const entry = faults.attempt(() => toEntry(element));
       if (entry) entries.push(entry);
     }
-  }
+  });
+  problems.absorb(faults);
   const prefixes = root.scope.keys().filter((prefix) => /^urn:(app$|module:.|java:.)/.test(root.scope.uri(prefix)!));
   const namespaces = new Map(prefixes.map((prefix) => [prefix, root.scope.get(prefix)!]));
   return {
@@ -104,23 +109,28 @@ export function readXml(source: Source, problems: Problems): Overlay {
   };
 }
 
+const FORM = '<beans xmlns="urn:java:ee" xmlns:m="urn:app">';
+const BEAN_FORM = `In ${FORM}, a bean is written <m:Mailer host="relay"/>.`;
+
+function isSpringBean({ name, attributes }: XmlElement): boolean {
+  return (
+    name === 'bean' && attributes.some((each) => each.name === 'class') && !attributes.some(({ prefix }) => prefix)
+  );
+}
+
+function springFault(root: XmlElement): ContainerError {
+  return fault('SCHEMA', `This is a Spring file, and Topstitch reads Seam Config's grammar. ${BEAN_FORM}`, root.origin);
+}
+
 function checkRoot(root: XmlElement): void {
   const refuse = (message: string): never => {
     throw fault('SCHEMA', message, root.origin);
   };
-  const uri = root.scope.uri(root.prefix)!;
-  const form = '<beans xmlns="urn:java:ee" xmlns:m="urn:app">';
-  const bean = `In ${form}, a bean is written <m:Mailer host="relay"/>.`;
-  const isSpringBean = (child: XmlElement): boolean =>
-    child.name === 'bean' &&
-    child.attributes.some(({ name, prefix }) => name === 'class' && !prefix) &&
-    !child.attributes.some(({ prefix }) => prefix);
-  if (uri.includes('springframework') || root.children.some(isSpringBean))
-    refuse(`This is a Spring file, and Topstitch reads Seam Config's grammar. ${bean}`);
+  if (root.scope.uri(root.prefix)!.includes('springframework')) throw springFault(root);
   if (root.name === 'components')
-    refuse(`This is a Seam 2 components.xml, and Topstitch reads the grammar of Seam Config (Seam 3). ${bean}`);
+    refuse(`This is a Seam 2 components.xml, and Topstitch reads the grammar of Seam Config (Seam 3). ${BEAN_FORM}`);
   if (root.name !== 'beans' && root.name !== 'Beans')
-    refuse(`The root element is <${root.name}>, and an overlay's is ${form}.`);
+    refuse(`The root element is <${root.name}>, and an overlay's is ${FORM}.`);
   keywordOf(root);
   refuseText(root);
 }

@@ -60,9 +60,16 @@ export class Scope implements Prefixes {
 
 const IGNORED_URIS = ['http://www.w3.org/2001/XMLSchema-instance', 'http://www.w3.org/XML/1998/namespace'];
 
+/** A document's root, without its children. Those are made one by one, so that a large file's need not all be held. */
+export interface XmlDocument {
+  readonly root: XmlElement;
+  forEachChild(visit: (child: XmlElement) => void): void;
+}
+
 /** Reads XML into elements with namespaces and origins. Undefined for a file with no element. */
-export function readTree(source: Source): XmlElement | undefined {
-  const root = outlineXml(source);
+export function readTree(source: Source): XmlDocument | undefined {
+  const outline = outlineXml(source);
+  if (!outline) return undefined;
   const origin = source.at(0);
   const outermost = new Scope(
     new Map([
@@ -70,23 +77,33 @@ export function readTree(source: Source): XmlElement | undefined {
       ['xml', { text: IGNORED_URIS[1]!, origin }],
     ]),
   );
-  return root && toElement(root, outermost, false, source);
+  const root = toElement(outline, outermost, false, source, NONE);
+  const preserve = preserves(outline, false);
+  return {
+    root,
+    forEachChild: (visit) => outline.children.forEach((child) => visit(toElement(child, root.scope, preserve, source))),
+  };
 }
 
-function toElement(tag: Outline, outer: Scope, preserving: boolean, source: Source): XmlElement {
+function toElement(
+  tag: Outline,
+  outer: Scope,
+  preserving: boolean,
+  source: Source,
+  children = tag.children,
+): XmlElement {
   const hasAttributes = tag.attributes.length > 0;
   const scope = hasAttributes ? scopeOf(tag, outer, source) : outer;
   const origin = source.at(tag.offset + 1, tag.name.length);
   const prefix = prefixOf(tag.name, scope, origin);
-  const space = hasAttributes && tag.attributes.find(isSpaceSetting)?.value;
-  const preserve = space ? space === 'preserve' : preserving;
+  const preserve = hasAttributes ? preserves(tag, preserving) : preserving;
   const attributes = hasAttributes ? attributesOf(tag, scope, source) : NONE;
   return {
     name: localName(tag.name, prefix),
     prefix: prefix ?? '',
     scope,
     attributes,
-    children: tag.children.length ? tag.children.map((child) => toElement(child, scope, preserve, source)) : NONE,
+    children: children.length ? children.map((child) => toElement(child, scope, preserve, source)) : NONE,
     text: textOf(tag, preserve && !tag.children.length, source),
     origin,
   };
@@ -106,8 +123,9 @@ function localName(written: string, prefix: string | undefined): string {
   return prefix === undefined ? written : written.slice(prefix.length + 1);
 }
 
-function isSpaceSetting({ name }: RawAttribute): boolean {
-  return name === 'xml:space';
+function preserves({ attributes }: Outline, inherited: boolean): boolean {
+  const space = attributes.find(({ name }) => name === 'xml:space')?.value;
+  return space ? space === 'preserve' : inherited;
 }
 
 function valueOf({ value, valueOffset }: RawAttribute, source: Source): Word {
