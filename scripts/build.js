@@ -15,7 +15,8 @@ const ajv = new Ajv({
   code: { source: true, esm: true },
 });
 const schema = JSON.parse(readFileSync('schemas/overlay.schema.json', 'utf8'));
-writeFileSync('src/overlay/data/validator.generated.js', standaloneCode(ajv, ajv.compile(schema)));
+const validators = { validate: schema.$id, validateEntry: `${schema.$id}#/definitions/entry` };
+writeFileSync('src/overlay/data/validator.generated.js', standaloneCode(ajv.addSchema(schema), validators));
 
 /** Bundled as ESM, the `require` in xml/parser.cts would be a shim that throws. It stays a CommonJS file of its own. */
 const commonJsParser = {

@@ -37,6 +37,8 @@ export interface Place {
   readonly secret: boolean;
 }
 
+const NATURAL_TYPES = { number: Number, boolean: Boolean, text: String, unknown: undefined };
+
 /** What a recipe makes, where that is known without running it. */
 function kindMadeBy(recipe: Recipe<Need>): 'list' | 'map' | 'single value' | undefined {
   if (recipe.kind === 'list' || recipe.kind === 'map') return recipe.kind;
@@ -245,11 +247,9 @@ export class ValueCompiler {
   #text(text: string, natural: ScalarSpec['natural'], place: Place, origin: Origin): Recipe<Need> {
     const { names, problems } = this.#tools;
     const { subject, secret } = place;
-    const type = isUntyped(place.type)
-      ? { number: Number, boolean: Boolean, text: String, unknown: undefined }[natural]
-      : place.type;
-    const shown = (): string => (secret ? MASK : quote(text));
+    const type = isUntyped(place.type) ? NATURAL_TYPES[natural] : place.type;
     if (type === String) return { kind: 'constant', value: text, secret };
+    const shown = (): string => (secret ? MASK : quote(text));
     if (!type) {
       if (looksLikeNumber(text) || looksLikeBoolean(text)) {
         const likely = looksLikeNumber(text) ? 'number' : 'boolean';

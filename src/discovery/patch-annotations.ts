@@ -19,6 +19,7 @@ export interface AnnotationPatch {
 
 /** The element's annotations after a patch; the same array if the patch says nothing. What is at fault is filed. */
 export function patchAnnotations(element: Annotated, patch: AnnotationPatch, tools: MergeTools): Facts {
+  if (!patch.annotations.length && !patch.without.length) return element.annotations;
   const { problems } = tools;
   const errors = problems.errorCount;
   let facts = patch.without.length ? takeAllAway(element.annotations, patch.without, tools) : element.annotations;

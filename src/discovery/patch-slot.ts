@@ -18,6 +18,8 @@ import { TYPE } from './names.js';
 import { patchAnnotations, type AnnotationPatch } from './patch-annotations.js';
 import type { MergeTools } from './patch.js';
 
+const INJECT = Inject();
+
 /** The type that the annotations of this entry state, as `{ Inject: Clock }` does. */
 function statedType(before: Annotated, after: readonly Fact<Annotation>[]): TypeRef | undefined {
   if (after === before.annotations) return undefined;
@@ -63,10 +65,11 @@ function addsInject(before: Slot, after: readonly Fact<Annotation>[]): boolean {
 
 /** A field or a parameter after a patch. A value and an injection replace each other. */
 export function patchSlot(slot: Slot, spec: SlotSpec, tools: MergeTools): Slot {
-  const written = splitType(slot, spec, tools);
-  let annotations = patchAnnotations(slot, written, tools);
+  const written = spec.type && spec.type.kind !== 'named' ? splitType(slot, spec, tools) : undefined;
+  const writtenType = written ? written.type : spec.type && tools.names.type(spec.type);
+  let annotations = patchAnnotations(slot, written ?? spec, tools);
   const isAnnotated = annotations !== slot.annotations;
-  const type = written.type ?? statedType(slot, annotations) ?? slot.type;
+  const type = writtenType ?? statedType(slot, annotations) ?? slot.type;
   if (isAnnotated) annotations = withoutAnnotation(annotations, Type);
 
   const injects = spec.inject || (isAnnotated && addsInject(slot, annotations));
@@ -77,7 +80,7 @@ export function patchSlot(slot: Slot, spec: SlotSpec, tools: MergeTools): Slot {
     if (has(slot, Inject)) annotations = withoutAnnotation(annotations, Inject);
     setting = { value: { kind: 'value', spec: spec.value }, origin, overrode: setting };
   } else if (injects) {
-    annotations = withAnnotation(annotations, Inject(), origin, tools.vocabulary);
+    annotations = withAnnotation(annotations, INJECT, origin, tools.vocabulary);
     setting = { value: { kind: 'injection', type }, origin, overrode: setting };
   } else if (has(slot, Inject) && !annotations.some(({ value }) => value.type === Inject)) setting = undefined;
   return { annotations, origin: slot.origin, type, setting };

@@ -18,10 +18,11 @@ const FIELD = sticky(String.raw`(#?${NAME})(?:\s*=\s*(${VALUE}))?${END}`);
 const CONSTRUCTOR = sticky(String.raw`constructor\s*(${NAMES})\s*\{${GAP}(?:super(?:${NAMES}|\(\.\.\.${NAME}\));)?`);
 const ASSIGNMENT = sticky(String.raw`this\.(#?${NAME})\s*=\s*(${VALUE})${END}`);
 const CLOSE = sticky(String.raw`\}`);
-const METHOD = /(?:async )?([\w$]+)\s*\(/y;
+/** Not `setPort`, whose body may show the type of `port`. */
+const METHOD = /(?:async )?(?!set[A-Z])([\w$]+)\s*\(/y;
 const AFTER_METHOD = sticky('');
-/** A use of `this`, with the member that it reads, if it is a plain one, and whether it goes on to call or read that. */
-const THIS = /\bthis\b(?:;|\.(#?[\w$]+)(?![\w$\\\u0080-\uffff])([.(])?)?/g;
+/** A `this` that may be assigned through, with the member's name if that is plain. `this.a.b` and `this.a()` are none. */
+const THIS = /\bthis\b(?!;|\.#?[\w$]+[.(])(?:\.(#?[\w$]+)(?![\w$\\\u0080-\uffff]))?/g;
 
 const UNTYPED: FieldShape = { type: undefined, initialiser: undefined };
 const TYPES = new Map<string, TypeRef>([
@@ -42,50 +43,72 @@ function fieldOf(initialiser: string | undefined): FieldShape {
   return type ? { type, initialiser } : UNTYPED;
 }
 
+/** A place in a class's source. */
+class Cursor {
+  readonly source: string;
+  at = 0;
+
+  constructor(source: string) {
+    this.source = source;
+  }
+
+  /** Moves past what a pattern matches here, and returns whether it does. */
+  passes(pattern: RegExp): boolean {
+    pattern.lastIndex = this.at;
+    if (!pattern.test(this.source)) return false;
+    this.at = pattern.lastIndex;
+    return true;
+  }
+
+  /** As `passes`, with the groups of the match. */
+  take(pattern: RegExp): RegExpExecArray | null {
+    pattern.lastIndex = this.at;
+    const match = pattern.exec(this.source);
+    if (match) this.at = pattern.lastIndex;
+    return match;
+  }
+}
+
 /** The shape of a plain class, without its superclasses. Undefined for any other. */
 export function plainShape(type: Class, source: string): Shape | undefined {
+  const cursor = new Cursor(source);
   const fields = new Map<string, FieldShape>();
   let parameters: readonly undefined[] = NONE;
-  let at = 0;
-
-  const take = (pattern: RegExp): RegExpExecArray | null => {
-    pattern.lastIndex = at;
-    const match = pattern.exec(source);
-    if (match) at = pattern.lastIndex;
-    return match;
-  };
-  const takeFields = (pattern: RegExp): void => {
-    for (let match; (match = take(pattern));)
-      if (!fields.get(match[1]!)?.type) fields.set(match[1]!, fieldOf(match[2]));
-  };
-
-  if (!take(HEAD)) return undefined;
-  takeFields(FIELD);
-  const constructor = take(CONSTRUCTOR);
+  if (!cursor.passes(HEAD)) return undefined;
+  takeFields(cursor, FIELD, fields);
+  const constructor = cursor.take(CONSTRUCTOR);
   if (constructor) {
     parameters = constructor[1]!.match(/[\w$]+/g)?.map(() => undefined) ?? NONE;
-    takeFields(ASSIGNMENT);
-    if (!take(CLOSE)) return undefined;
+    takeFields(cursor, ASSIGNMENT, fields);
+    if (!cursor.passes(CLOSE)) return undefined;
   }
-  while (at < source.length - 1) {
-    // Where a method ends would take a parser to tell, but the prototype has the method, and that knows its own text.
-    const start = at;
-    const name = take(METHOD)?.[1];
-    const method: unknown = name && Object.getOwnPropertyDescriptor(prototypeOf(type), name)?.value;
-    const text = typeof method === 'function' ? Function.prototype.toString.call(method) : undefined;
-    if (!text || !source.startsWith(text, start) || /^set[A-Z]/.test(name!) || mayAddField(text, fields))
-      return undefined;
-    at = start + text.length;
-    take(AFTER_METHOD);
+  while (cursor.at < source.length - 1) {
+    const method = takeMethod(cursor, type);
+    if (!method || mayAddField(method, fields)) return undefined;
   }
   return { fields, parameters, open: false, handedOn: false };
 }
 
+/** As in `ShapeReader`, the first initialiser that has a type decides. */
+function takeFields(cursor: Cursor, pattern: RegExp, fields: Map<string, FieldShape>): void {
+  for (let match; (match = cursor.take(pattern));)
+    if (!fields.get(match[1]!)?.type) fields.set(match[1]!, fieldOf(match[2]));
+}
+
+/** Where a method ends would take a parser to tell; but the prototype has the method, which knows its own text. */
+function takeMethod(cursor: Cursor, type: Class): string | undefined {
+  const start = cursor.at;
+  const name = cursor.take(METHOD)?.[1];
+  const method: unknown = name && Object.getOwnPropertyDescriptor(prototypeOf(type), name)?.value;
+  const text = typeof method === 'function' ? Function.prototype.toString.call(method) : undefined;
+  if (!text || !cursor.source.startsWith(text, start)) return undefined;
+  cursor.at = start + text.length;
+  cursor.passes(AFTER_METHOD);
+  return text;
+}
+
 function mayAddField(method: string, known: ReadonlyMap<string, FieldShape>): boolean {
   THIS.lastIndex = 0;
-  for (let use; (use = THIS.exec(method));) {
-    const isHarmless = use[1] === undefined ? use[0] === 'this;' : use[2] !== undefined || known.has(use[1]);
-    if (!isHarmless) return true;
-  }
+  for (let use; (use = THIS.exec(method));) if (use[1] === undefined || !known.has(use[1])) return true;
   return false;
 }

@@ -20,7 +20,7 @@ const MOST_EXCERPTS = 200;
 export class Problems {
   readonly secrets: Secrets;
   /** Finds the place in its module of an origin that names only a class. */
-  locate: (origin: Origin) => Origin = (origin) => origin;
+  locate: ((origin: Origin) => Origin) | undefined = undefined;
   readonly #findings: Finding[] = [];
   #errors = 0;
 
@@ -91,7 +91,7 @@ export class Problems {
 
   #word({ severity, code, message, origin }: Finding, withExcerpt: boolean): Problem {
     const problem = { severity, code, message: this.secrets.scrub(message) };
-    const { source, offset, length = 1, label } = origin ? this.locate(origin) : ({} as Origin);
+    const { source, offset, length = 1, label } = origin ? (this.locate?.(origin) ?? origin) : ({} as Origin);
     if (!source) return problem;
     if (source.text === undefined || offset === undefined) return { ...problem, file: label ?? source.name };
     const excerpt = withExcerpt ? excerptAt(source, offset, length, this.secrets) : undefined;

@@ -13,7 +13,7 @@ import { Generation, startsAtOnce, Vantage } from './generation.js';
 import { Handle } from './handle.js';
 import { Lifetime } from './lifetime.js';
 import type { Making } from './making.js';
-import { bound, lookUpPoint, obtain, Selection } from './selection.js';
+import { bindingOf, lookUpPoint, obtain, Selection } from './selection.js';
 import type { SessionOptions } from './sessions.js';
 import { doAsync, throwAll } from './work.js';
 
@@ -86,10 +86,12 @@ export class Runtime {
 
   /** `get`, the long way, which leaves a shortcut for next time. */
   lookUp(type: TypeRef, qualifiers: readonly unknown[]): unknown {
-    const point = bound(lookUpPoint(type, qualifiers, this.vantage), this.current);
-    const value = obtain(point, this.current, this.root);
-    if (qualifiers.length || point.binding.kind !== 'bean' || type !== point.type) return value;
-    const factory = this.current.factory(point.binding.bean);
+    const point = lookUpPoint(type, qualifiers, this.vantage);
+    const binding = (point.binding = bindingOf(point, this.current));
+    if (qualifiers.length || binding.kind !== 'bean' || type !== point.type)
+      return obtain(point, this.current, this.root);
+    const factory = this.current.factory(binding.bean);
+    const value = factory.reference(this.root, point);
     const { bean, cell } = factory;
     if (bean.sharing === 'application' || (bean.sharing === 'contextual' && !bean.waits) || value === cell.instance)
       factory.ready = value;

@@ -1,6 +1,6 @@
 // Look-ups at run time: `Instance`, and what `get` does when it has no shortcut.
 import { Default } from '../annotations/built-in.js';
-import { describePoint, type BeanModel, type Point } from '../deployment/bean.js';
+import { describePoint, type BeanModel, type Binding, type Point } from '../deployment/bean.js';
 import { impliesDefault } from '../discovery/definition.js';
 import { isAnnotation, isAnnotationType, requireAnnotation, type Annotation } from '../model/annotation.js';
 import type { Instance, InstanceHandle } from '../model/contracts.js';
@@ -60,10 +60,15 @@ export function lookUpPoint(type: unknown, qualifiers: readonly unknown[], vanta
 }
 
 /** The point with its answer in a generation. */
-export function bound(point: Point, { plan, runtime }: Generation): Point {
+export function bound(point: Point, generation: Generation): Point {
+  return { ...point, binding: bindingOf(point, generation) };
+}
+
+/** A point's answer in a generation. Throws if it has none. */
+export function bindingOf(point: Point, { plan, runtime }: Generation): Binding {
   runtime.requireOpen();
   const binding = plan.resolver.bind(point);
-  if (binding) return { ...point, binding };
+  if (binding) return binding;
   const { code, message } = plan.diagnostician.diagnose(point, describePoint(point));
   throw new ContainerError(code, message);
 }

@@ -5,13 +5,13 @@ import type { Origin } from '../../problems/origin.js';
 import { listOf, quote } from '../../problems/print.js';
 import { didYouMean } from '../../problems/suggest.js';
 import { entriesOf, isNull, itemsOf, valueAt, type DataEntry, type DataMap, type DataNode } from './node.js';
-import { validate } from './validator.generated.js';
+import { validate, validateEntry } from './validator.generated.js';
 
 const BATCH = 100;
 
 /** Whether one item of `beans` fits the JSON Schema. */
 export function isSoundEntry(node: DataNode): boolean {
-  return validate({ beans: [toPlain(node)] });
+  return validateEntry(toPlain(node));
 }
 
 /**

@@ -8,9 +8,12 @@ import { bareScalar, type DataNode } from './node.js';
 
 const BARE = /(?:-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?|true|false|null)(?![\w.])/y;
 const ESCAPE = /\\(?:["\\/bfnrt]|u[\da-fA-F]{4})/y;
-const SPACE = /[ \n\t]*/y;
-// eslint-disable-next-line no-control-regex -- JSON text must escape these
-const PLAIN_TEXT = /[^"\\\u0000-\u001f]*/y;
+
+const TAB = 0x09;
+const LINE_FEED = 0x0a;
+const SPACE = 0x20;
+const QUOTE = 0x22;
+const BACKSLASH = 0x5c;
 
 /** Reads JSON, with comments allowed, into data nodes. Undefined for a file with nothing in it. */
 export function readJson(source: Source, digest?: Digest): DataNode | undefined {
@@ -59,22 +62,39 @@ class JsonReader {
   /** Moves to the next character that counts, and returns it. It is empty at the end of the text. */
   #peek(): string {
     const text = this.#text;
-    for (;;) {
-      const char = text.charAt(this.#at);
-      if (char === ' ' || char === '\n' || char === '\t') this.#pass(SPACE);
-      else if (char !== '/') return char;
-      else if (text[this.#at + 1] === '/') this.#at = text.indexOf('\n', this.#at) + 1 || text.length;
-      else if (text[this.#at + 1] !== '*') return char;
+    let at = this.#at;
+    for (let code; at < text.length && ((code = text.charCodeAt(at)) === SPACE || code === LINE_FEED || code === TAB);)
+      at++;
+    this.#at = at;
+    if (at >= text.length) return '';
+    return text[at] === '/' && this.#passComment() ? this.#peek() : text[at]!;
+  }
+
+  /** Moves past the comments that start here, and returns whether there were any. */
+  #passComment(): boolean {
+    const text = this.#text;
+    const start = this.#at;
+    for (; ; this.#pass(/[ \n\t]*/y)) {
+      if (text.startsWith('//', this.#at)) this.#at = text.indexOf('\n', this.#at) + 1 || text.length;
+      else if (!text.startsWith('/*', this.#at)) return this.#at > start;
       else if (text.includes('*/', this.#at + 2)) this.#at = text.indexOf('*/', this.#at + 2) + 2;
       else throw this.#wrong('This comment has no closing */.');
     }
+  }
+
+  /** Moves past the characters that stand for themselves in a text. */
+  #passPlain(): void {
+    const text = this.#text;
+    let at = this.#at;
+    for (let code; (code = text.charCodeAt(at)) >= SPACE && code !== QUOTE && code !== BACKSLASH;) at++;
+    this.#at = at;
   }
 
   #string(): ScalarSpec {
     const text = this.#text;
     const start = this.#at++;
     let escaped = false;
-    for (this.#pass(PLAIN_TEXT); text[this.#at] !== '"'; this.#pass(PLAIN_TEXT)) {
+    for (this.#passPlain(); text[this.#at] !== '"'; this.#passPlain()) {
       const char = text[this.#at];
       if (char === undefined || char === '\n') throw this.#wrong('This text has no closing ".', start);
       if (char !== '\\') throw this.#wrong('A control character in JSON text must be escaped, as \\t for a tab.');

@@ -2,3 +2,5 @@
 import type { ValidateFunction } from 'ajv';
 
 export declare const validate: ValidateFunction;
+/** For one item of `beans`. */
+export declare const validateEntry: ValidateFunction;
