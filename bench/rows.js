@@ -87,6 +87,7 @@ const growth = (work, small, contenders) =>
 export const TARGETS = [
   against('singleton', 'topstitch', BEST_PEER, 1),
   against('graph', 'topstitch', BEST_PEER, 0.5),
+  against('request', 'topstitch', 'inferdi', 0.5),
   against('request', 'topstitch', BEST_PEER, 0.5),
   against('call', 'topstitch', 'hand', 2),
   against('declare-10000', 'topstitch', 'inversify', 0.75),

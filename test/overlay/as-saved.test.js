@@ -117,6 +117,10 @@ describe('files as they are saved', () => {
       ['&#32;a ', ' a'],
       ['a > b', 'a > b'],
       ['<![CDATA[]]>', ''],
+      [
+        ` ${'a'.repeat(2000)}<!-- b --><?c d?>&lt;<![CDATA[e]]>${'f'.repeat(2000)} `,
+        `${'a'.repeat(2000)}<e${'f'.repeat(2000)}`,
+      ],
       [` ${long}<!-- -->${long} `, 'x&'.repeat(1000)],
     ];
     for (const [written, text] of styles)

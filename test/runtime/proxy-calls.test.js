@@ -46,8 +46,9 @@ describe('calls through a client proxy', () => {
       });
 
       it('pass exactly the given arguments, and reach private fields', async () => {
-        const { value } = await always(() => [proxy.echo(), proxy.echo(undefined), proxy.echo(1, 2, 3)]);
-        expect(value).to.deep.equal([['private'], ['private', undefined], ['private', 1, 2, 3]]);
+        const lists = [[], [undefined], [1, 2], [1, 2, 3], [1, 2, 3, undefined], [1, 2, 3, 4, 5]];
+        const { value } = await always(() => lists.map((list) => proxy.echo(...list)));
+        expect(value).to.deep.equal(lists.map((list) => ['private', ...list]));
       });
 
       it('give the proxy in place of the instance', async () => {

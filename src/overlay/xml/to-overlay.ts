@@ -50,8 +50,6 @@ export function readXml(source: Source, problems: Problems): Overlay {
   const properties = new Map<string, Word>();
   const roles: RoleSpec[] = [];
   const entries: Entry[] = [];
-  // If a later fault is thrown, it may be the cause of these.
-  const faults = problems.draft();
 
   document.forEachChild((element) => {
     if (isSpringBean(element)) throw springFault(root);
@@ -89,11 +87,10 @@ export function readXml(source: Source, problems: Problems): Overlay {
     } else if (keyword && keyword !== 'bean' && /^[a-z][^.]*$/.test(keyword) && !PRIMITIVES.test(keyword)) {
       throw misplaced(element, root, TOP_WORDS);
     } else {
-      const entry = faults.attempt(() => toEntry(element));
+      const entry = problems.attempt(() => toEntry(element));
       if (entry) entries.push(entry);
     }
   });
-  problems.absorb(faults);
   const prefixes = root.scope.keys().filter((prefix) => /^urn:(app$|module:.|java:.)/.test(root.scope.uri(prefix)!));
   const namespaces = new Map(prefixes.map((prefix) => [prefix, root.scope.get(prefix)!]));
   return {
