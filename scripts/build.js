@@ -32,6 +32,19 @@ const requiredMetadata = {
     bundler.onResolve({ filter: /^reflect-metadata$/ }, () => ({ path: './metadata.cjs', external: true })),
 };
 
+/**
+ * esbuild makes a chunk for each set of entry points that share code, and Node pays for each file. With this, what is
+ * loaded later shares all of the core, and `import 'topstitch'` reads one chunk.
+ */
+const wholeCore = {
+  name: 'whole-core',
+  setup: (bundler) =>
+    bundler.onLoad({ filter: /overlay[\\/](data|xml)[\\/](read-\w+|to-overlay)\.ts$/ }, ({ path }) => ({
+      contents: `${readFileSync(path, 'utf8')}\nimport '../../index.js';`,
+      loader: 'ts',
+    })),
+};
+
 for (const name of existsSync('dist') ? readdirSync('dist') : [])
   if (name !== 'types') rmSync(`dist/${name}`, { recursive: true });
 const subpaths = ['http', 'testing', 'etcd', 'extras']
@@ -45,7 +58,7 @@ await build({
   bundle: true,
   splitting: true,
   packages: 'external',
-  plugins: [commonJsParser, requiredMetadata],
+  plugins: [commonJsParser, requiredMetadata, wholeCore],
 });
 await build({
   ...shared,
@@ -66,5 +79,10 @@ await build({
     js: `/* This includes dagre and graphlib.\n${readFileSync('node_modules/@dagrejs/dagre/LICENSE', 'utf8')}*/`,
   },
 });
+// One wide character, in a comment or a pattern, and Node decodes a whole file slowly into twice the memory.
+for (const name of readdirSync('dist').filter((each) => each.startsWith('chunk-') && each.endsWith('.js'))) {
+  const escape = (wide) => `\\u${wide.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  writeFileSync(`dist/${name}`, readFileSync(`dist/${name}`, 'utf8').replace(/[\u0080-\uffff]/g, escape));
+}
 writeFileSync('dist/metadata.cjs', "require('reflect-metadata');\n");
 chmodSync('dist/cli.js', 0o755);

@@ -1,10 +1,9 @@
-import { isAnnotation, requireAnnotation, type Annotation } from '../model/annotation.js';
+import { annotationIn, isAnnotation, requireAnnotation, type Annotation } from '../model/annotation.js';
 import { isPlainObject } from '../model/identity.js';
-import { plus } from '../model/lists.js';
 import { methodNames, methodOf } from '../model/prototypes.js';
 import { prototypeOf, type Class } from '../model/types.js';
 import { didYouMean } from '../problems/suggest.js';
-import { Parameters, type ParameterDeclaration } from './built-in.js';
+import { Parameters, requireParameter, type ParameterDeclaration } from './built-in.js';
 import { declareClass, declareMember, type Declaration } from './declarations.js';
 
 /** What `annotate` says of a method that has parameters. */
@@ -60,8 +59,9 @@ function record(declaration: Declaration, said: MethodAnnotations, keys: readonl
   if (stranger !== -1) requireAnnotation(annotations[stranger], userOf(type));
   if (parameters && !Array.isArray(parameters))
     throw new TypeError(`${userOf(type)} takes parameters in an array, as in [Clock].`);
-  const added = parameters ? plus<Annotation>(annotations, Parameters(...parameters)) : annotations;
-  declaration.annotations = declaration.annotations.concat(added);
+  parameters?.forEach(requireParameter);
+  declaration.annotations = declaration.annotations.concat(annotations);
+  if (parameters || annotationIn(annotations, Parameters)) declaration.listed = parameters?.slice();
 }
 
 function userOf(type: Class): string {

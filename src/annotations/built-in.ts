@@ -52,7 +52,8 @@ const ofQualifiedType = (name: string): OfQualifiedType =>
     }),
   });
 
-function requireParameter(declared: unknown, position: number): void {
+/** Refuses what is no `ParameterDeclaration`. */
+export function requireParameter(declared: unknown, position: number): void {
   if (isType(declared)) return;
   const [type, ...annotations] = Array.isArray(declared) ? (declared as unknown[]) : [declared];
   requireType(type, `Parameter ${position}`);

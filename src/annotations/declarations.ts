@@ -10,6 +10,8 @@ import type { Class } from '../model/types.js';
 /** What was said of a class or of one of its members, as written. */
 export interface Declaration {
   annotations: Annotation[];
+  /** The `parameters` that `annotate` was given, which win over a `Parameters` among the annotations. */
+  listed?: readonly unknown[] | undefined;
   /** From parameter decorators, by position. */
   parameters?: (Annotation[] | undefined)[];
 }
@@ -40,6 +42,7 @@ export function declarationOf(type: Class): ClassDeclaration | undefined {
   if (!direct || !standard) return direct ?? standard;
   return {
     annotations: [...standard.annotations, ...direct.annotations],
+    listed: direct.listed,
     members: [...standard.members, ...direct.members],
   };
 }
@@ -47,7 +50,7 @@ export function declarationOf(type: Class): ClassDeclaration | undefined {
 /** The notes on a class, to add to. */
 export function declareClass(owner: object): ClassDeclaration {
   let declaration = declarations.get(owner);
-  if (!declaration) declarations.set(owner, (declaration = { annotations: [], members: [] }));
+  if (!declaration) declarations.set(owner, (declaration = { annotations: [], listed: undefined, members: [] }));
   return declaration;
 }
 

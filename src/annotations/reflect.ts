@@ -231,13 +231,13 @@ const takesSubject = ({ type }: Annotation): boolean =>
   type === Observes || type === ObservesAsync || type === Disposes;
 
 function parametersOf(
-  { annotations, parameters }: Declaration,
+  { annotations, parameters, listed: given }: Declaration,
   holder: object,
   key: string | symbol | undefined,
   callable: { readonly length: number } | undefined,
   origin: Origin,
 ): Slot[] | undefined {
-  let listed = annotations.findLast(isParameterList)?.members.value as
+  let listed = (given ?? annotations.findLast(isParameterList)?.members.value) as
     readonly (ParameterDeclaration | undefined)[] | undefined;
   // An observer's or a disposer's list may leave out the first parameter, whose type its annotation gives.
   const subject = listed?.length && annotations.find(takesSubject);

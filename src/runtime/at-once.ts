@@ -15,9 +15,12 @@ function isSimple({ async, tracked, interception, hooks, live, calls, postConstr
 export function createAtOnce(bean: BeanModel, cell: Cell, generation: Generation): object | undefined {
   const { maker, assignments } = bean;
   if (maker.kind !== 'constructor' || !isSimple(bean)) return undefined;
-  const args = maker.args.map((recipe) => atHand(recipe, generation));
-  const values = assignments.map(({ recipe }) => atHand(recipe, generation));
-  if (args.includes(undefined) || values.includes(undefined)) return undefined;
+  const args = new Array<unknown>(maker.args.length);
+  const values = new Array<unknown>(assignments.length);
+  for (let i = 0; i < args.length; i++)
+    if ((args[i] = atHand(maker.args[i]!, generation)) === undefined) return undefined;
+  for (let i = 0; i < values.length; i++)
+    if ((values[i] = atHand(assignments[i]!.recipe, generation)) === undefined) return undefined;
 
   let at = -1;
   cell.creating = true;

@@ -133,7 +133,9 @@ export function atHand(recipe: Recipe<Point>, generation: Generation): unknown {
   if (recipe.kind !== 'inject' || recipe.point.binding.kind !== 'bean') return undefined;
   const factory = generation.factory(recipe.point.binding.bean);
   if (isProxied(factory.bean)) return factory.handle().handOut(recipe.point);
-  return factory.bean.sharing === 'singleton' && factory.cell.instance !== undefined ? factory.current() : undefined;
+  return factory.bean.sharing === 'singleton' && factory.cell.instance !== undefined
+    ? factory.claim(factory.cell)
+    : undefined;
 }
 
 /** The values of several recipes, made one after another in order. */
