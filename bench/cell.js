@@ -1,5 +1,5 @@
 // Measures one contender on one row, checks what it made, and prints the figures as JSON.
-// Usage: node --expose-gc cell.js ROW CONTENDER FOLDER wall|cpu
+// run.js starts it as: node --expose-gc cell.js ROW CONTENDER FOLDER wall|cpu
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';

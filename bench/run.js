@@ -12,10 +12,13 @@ import { CONTENDERS, ROWS } from './rows.js';
 const USAGE = `Usage: node bench/run.js [options]
   --rows A,B     only these rows (a name without its size means every size): ${ROWS.map(({ id }) => id).join(', ')}
   --only A,B     only these contenders: ${Object.keys(CONTENDERS).join(', ')}
-  --rounds N     how often each cell runs (default 3)
+  --rounds N     how many rounds to run (default 3)
   --cpu          time starts by the CPU time of all threads, for a machine that is busy
   --profile DIR  write a CPU profile of each cell there
   --write        rewrite the tables of docs/performance.md; needs every row and contender`;
+
+/** A cold run gives one sample, and a noisy one, so each round has this many of them. */
+const PASSES = 5;
 
 const at = (...names) => path.join(import.meta.dirname, ...names);
 const readJson = (file) => JSON.parse(fs.readFileSync(file, 'utf8'));
@@ -85,10 +88,13 @@ async function measure(rows, rounds, options) {
       console.error(`Round ${round + 1} of ${rounds}`);
       for (const row of rows) {
         const folder = await writeFixture(scratch, row);
-        const order = row.contenders.map((_, turn, all) => all[(turn + round) % all.length]);
-        const cells = order.map((contender) => cellOf(row.id, contender, folder, options));
-        const figures = await (row.unit === 'ns' ? inTurns : oneByOne)(cells);
-        order.forEach((contender, turn) => samples[row.id][contender].push(figures[turn]));
+        const passes = row.unit === 'ns' ? 1 : PASSES;
+        for (let pass = round * passes; pass < (round + 1) * passes; pass++) {
+          const order = row.contenders.map((_, turn, all) => all[(turn + pass) % all.length]);
+          const cells = order.map((contender) => cellOf(row.id, contender, folder, options));
+          const figures = await (row.unit === 'ns' ? inTurns : oneByOne)(cells);
+          order.forEach((contender, turn) => samples[row.id][contender].push(figures[turn]));
+        }
       }
     }
   } finally {

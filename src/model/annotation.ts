@@ -89,17 +89,23 @@ export function bindingKey(annotation: Annotation): string {
   return key;
 }
 
+const annotationKeys = new WeakMap<Annotation, string>();
+
 /** A text that is equal for annotations that are alike in every member. */
-export function annotationKey({ type, members }: Annotation): string {
-  const keyOf = (value: unknown): string =>
-    isAnnotation(value)
-      ? annotationKey(value)
-      : Array.isArray(value)
-        ? `[${value.map(keyOf).join()}]`
-        : valueKey(value);
-  return `@${identityOf(type)}(${Object.keys(type.memberTypes)
-    .map((name) => keyOf(members[name]))
-    .join()})`;
+export function annotationKey(annotation: Annotation): string {
+  let key = annotationKeys.get(annotation);
+  if (key !== undefined) return key;
+  const { type, members } = annotation;
+  const names = Object.keys(type.memberTypes);
+  key = `@${identityOf(type)}(${names.map((name) => memberKey(members[name])).join()})`;
+  // A member may be a list that its owner changes, so only what has none is remembered.
+  if (names.every((name) => members[name] === undefined)) annotationKeys.set(annotation, key);
+  return key;
+}
+
+function memberKey(value: unknown): string {
+  if (isAnnotation(value)) return annotationKey(value);
+  return Array.isArray(value) ? `[${value.map(memberKey).join()}]` : valueKey(value);
 }
 
 /** Whether two annotations are the same, leaving non-binding members aside. */

@@ -62,11 +62,14 @@ export class Handle implements CachingSubject {
   destination({ resolver, byKey }: Plan): BeanModel | undefined {
     const own = byKey.get(this.#key);
     if (own && this.#pinned) return own;
-    const [first, ...rest] = this.#queries
-      .map((query) => resolver.resolve(query))
-      .filter((beans) => own || beans.length);
-    const agreed = first?.length === 1 && rest.every((beans) => beans.length === 1 && beans[0] === first[0]);
-    return agreed ? first[0] : own;
+    let agreed: BeanModel | undefined;
+    for (let i = 0; i < this.#queries.length; i++) {
+      const beans = resolver.resolve(this.#queries[i]!);
+      if (!own && !beans.length) continue;
+      if (beans.length !== 1 || (agreed && agreed !== beans[0])) return own;
+      agreed = beans[0];
+    }
+    return agreed ?? own;
   }
 
   factory(): Factory {
