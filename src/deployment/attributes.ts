@@ -1,24 +1,14 @@
 // What a bean's annotations say of it: types, qualifiers, scope and name, by CDI's rules.
-import {
-  Alternative,
-  Any,
-  Default,
-  DefaultBean,
-  Dependent,
-  Eager,
-  Named,
-  Priority,
-  Typed,
-} from '../annotations/built-in.js';
+import { Any, Default, Named, Typed } from '../annotations/built-in.js';
 import { impliesDefault, namedOf } from '../discovery/definition.js';
 import type { MergeTools } from '../discovery/patch.js';
-import { annotationsOf, factOf, type Annotated } from '../model/annotated-type.js';
-import { annotationIn, type Annotation, type ElementKind } from '../model/annotation.js';
-import { NONE, plus } from '../model/lists.js';
+import { factOf, type Annotated } from '../model/annotated-type.js';
+import type { Annotation, ElementKind } from '../model/annotation.js';
+import { NONE } from '../model/lists.js';
 import { settle, type TypeRef } from '../model/types.js';
-import type { Vocabulary } from '../model/vocabulary.js';
 import { listOf } from '../problems/print.js';
 import type { BeanModel, Maker } from './bean.js';
+import { traitsOf } from './traits.js';
 
 /** What tells one bean from another, apart from its annotations. */
 export type Identity = Pick<
@@ -28,8 +18,6 @@ export type Identity = Pick<
   Partial<Pick<BeanModel, 'owner' | 'host' | 'revision'>> & { readonly defaultName: () => string };
 
 const UNSET: Maker = { kind: 'value', recipe: { kind: 'constant', value: undefined } };
-const KEEP_ONE = 'Keep one of them.';
-const DISAGREE = 'Its stereotypes disagree, so give it one of its own.';
 const PLAIN_QUALIFIERS: readonly Annotation[] = [Default(), Any()];
 
 /** A bean's qualifiers: those that it declares, its name, `Any`, and `Default` if it has no other. */
@@ -37,92 +25,6 @@ export function completeQualifiers(declared: readonly Annotation[], named: strin
   if (!declared.length && named === undefined) return PLAIN_QUALIFIERS;
   const own = declared.filter(({ type }) => type !== Named && type !== Any);
   return [...own, ...(named === undefined ? [] : [Named(named)]), ...(impliesDefault(own) ? [Default()] : []), Any()];
-}
-
-/** The one scope or priority among some annotations. More than one is filed, unless they agree. */
-function single(
-  what: 'scope' | 'priority',
-  annotations: readonly Annotation[],
-  { name, origin }: Identity,
-  { vocabulary, problems }: MergeTools,
-  advice: string,
-): Annotation | undefined {
-  let found: readonly Annotation[] = NONE;
-  let agree = true;
-  for (let i = 0; i < annotations.length; i++) {
-    const each = annotations[i]!;
-    if (what === 'scope' ? !vocabulary.isScope(each.type) : each.type !== Priority) continue;
-    found = plus(found, each);
-    agree &&= what === 'scope' ? each.type === found[0]!.type : each.members.value === found[0]!.members.value;
-  }
-  if (!agree)
-    problems.error('DEFINITION', `${name} has more than one ${what}: ${listOf(found.map(String))}. ${advice}`, origin);
-  return found.length ? found[0] : undefined;
-}
-
-function checkImplied(
-  implied: readonly Annotation[],
-  { name, origin }: Identity,
-  { vocabulary, problems }: MergeTools,
-): void {
-  for (const { type, members } of implied) {
-    if ((vocabulary.roleOf(type) === 'qualifier' && (type !== Named || members.value)) || type === Typed) {
-      problems.error(
-        'DEFINITION',
-        `A stereotype of ${name} brings ${type.name}. A stereotype can bring no qualifier but Named(), with no name, and no Typed.`,
-        origin,
-      );
-    }
-  }
-}
-
-/** What follows from an element's annotations alone. */
-interface Traits extends Pick<
-  BeanModel,
-  'annotations' | 'scope' | 'stereotypes' | 'alternative' | 'priority' | 'isDefault' | 'eager'
-> {
-  /** Those that it declares. */
-  readonly qualifiers: readonly Annotation[];
-  readonly isNamed: boolean;
-}
-
-/** An element's own scope and priority win over its stereotypes'. */
-function readTraits(identity: Identity, tools: MergeTools): Traits {
-  const { vocabulary } = tools;
-  const annotations = annotationsOf(identity.element);
-  const implied = vocabulary.implied(annotations);
-  const all = implied.length ? annotations.concat(implied) : annotations;
-  if (implied.length) checkImplied(implied, identity, tools);
-  const one = (what: 'scope' | 'priority'): Annotation | undefined =>
-    single(what, annotations, identity, tools, KEEP_ONE) ?? single(what, implied, identity, tools, DISAGREE);
-  return {
-    annotations,
-    qualifiers: vocabulary.withRole(annotations, 'qualifier'),
-    isNamed: !!annotationIn(all, Named),
-    scope: one('scope')?.type ?? Dependent,
-    stereotypes: vocabulary.withRole(all, 'stereotype').map(({ type }) => type),
-    alternative: !!annotationIn(all, Alternative),
-    priority: one('priority')?.members.value as number | undefined,
-    isDefault: !!annotationIn(all, DefaultBean),
-    eager: !!annotationIn(all, Eager),
-  };
-}
-
-/** In each plan, the traits that one annotation gives by itself, if nothing is wrong with them. */
-const loneTraits = new WeakMap<Vocabulary, Map<Annotation, Traits>>();
-
-/** Most beans have one annotation, a scope or a stereotype, and so share their traits with many others. */
-function traitsOf(identity: Identity, tools: MergeTools): Traits {
-  const { annotations } = identity.element;
-  if (annotations.length !== 1) return readTraits(identity, tools);
-  const { vocabulary, problems } = tools;
-  const known = loneTraits.get(vocabulary) ?? loneTraits.set(vocabulary, new Map()).get(vocabulary)!;
-  let traits = known.get(annotations[0]!.value);
-  if (traits) return traits;
-  const errors = problems.errorCount;
-  traits = readTraits(identity, tools);
-  if (problems.errorCount === errors) known.set(annotations[0]!.value, traits);
-  return traits;
 }
 
 /** A bean with its attributes, and as yet no way to be made. */

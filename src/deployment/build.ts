@@ -1,17 +1,5 @@
-// From blueprints to beans: classes, their producers, disposers and observers, and virtual producers.
-import {
-  Async,
-  Decorator,
-  Dependent,
-  Disposes,
-  IfExists,
-  Inject,
-  Interceptor,
-  Observes,
-  ObservesAsync,
-  Priority,
-  Produces,
-} from '../annotations/built-in.js';
+// From blueprints to beans: classes, their producers, and virtual producers.
+import { Async, Decorator, Dependent, Interceptor, Produces } from '../annotations/built-in.js';
 import { declarationOf } from '../annotations/declarations.js';
 import {
   defaultName,
@@ -23,42 +11,14 @@ import {
   type Member,
 } from '../discovery/definition.js';
 import type { MergeTools } from '../discovery/patch.js';
-import {
-  annotationsOf,
-  factOf,
-  has,
-  membersOf,
-  type AnnotatedMethod,
-  type AnnotatedType,
-} from '../model/annotated-type.js';
-import { hasAll, type Annotation, type AnnotationType } from '../model/annotation.js';
+import { factOf, has, type AnnotatedType } from '../model/annotated-type.js';
 import { NONE } from '../model/lists.js';
 import { isAsyncFunction } from '../model/prototypes.js';
-import { settle, type Class, type TypeRef } from '../model/types.js';
-import { historyOf, type Fact, type Origin } from '../problems/origin.js';
+import { historyOf, type Origin } from '../problems/origin.js';
 import { checkPlacement, newBean } from './attributes.js';
-import type { BeanModel, Observer } from './bean.js';
-import { requiredQualifiers } from './resolver.js';
+import type { BeanModel } from './bean.js';
+import { HandlerBuilder } from './handlers.js';
 import { Wiring } from './wiring.js';
-
-/** CDI's `Interceptor.Priority.APPLICATION + 500`. */
-export const DEFAULT_OBSERVER_PRIORITY = 2500;
-
-/** What an observer or a disposer is for, and which parameter takes it. */
-interface Subject {
-  readonly type: TypeRef;
-  readonly qualifiers: readonly Annotation[];
-  readonly position: number;
-  readonly origin: Origin;
-}
-
-const ROLES: readonly AnnotationType[] = [Produces, Inject, Disposes, Observes, ObservesAsync];
-
-/** What makes a method a producer, an initialiser, a disposer or an observer. */
-function rolesOf({ annotations, parameters }: AnnotatedMethod): Fact<Annotation>[] {
-  const onParameters = parameters.flatMap((each) => each.annotations).filter(({ value }) => value.type !== Inject);
-  return [...annotations, ...onParameters].filter(({ value }) => ROLES.includes(value.type));
-}
 
 /** Whether a class's decorators are read, and so ought to declare its constructor's parameters. */
 function isDecorated({ type, history }: Definition): boolean {
@@ -71,9 +31,11 @@ function isDecorated({ type, history }: Definition): boolean {
 /** Builds the beans of blueprints, and files their definition errors. */
 export class BeanBuilder {
   readonly #tools: MergeTools;
+  readonly #handlers: HandlerBuilder;
 
   constructor(tools: MergeTools) {
     this.#tools = tools;
+    this.#handlers = new HandlerBuilder(tools, (bean) => this.#wiring(bean));
   }
 
   /** Each blueprint's bean, followed by its producers. */
@@ -92,8 +54,8 @@ export class BeanBuilder {
   #memberBeans(bean: BeanModel, type: AnnotatedType): BeanModel[] {
     const producers = producersOf(type).map((member) => this.#producer(bean, member));
     for (const method of type.methods.values()) {
-      this.#disposer(bean, method, producers);
-      this.#observer(bean, method);
+      this.#handlers.disposer(bean, method, producers);
+      this.#handlers.observer(bean, method);
     }
     if (bean.kind !== 'class' && (producers.length || bean.observers.length)) {
       this.#refuse(
@@ -251,105 +213,5 @@ export class BeanBuilder {
         : { kind: 'field', holder, name: member.name, access: member.access };
     if (member.product) wiring.members(member.product);
     return bean;
-  }
-
-  /** Reads `Observes(T, …)` on the method, or CDI's form, in which it stands on the parameter. */
-  #subject(owner: BeanModel, method: AnnotatedMethod, annotation: AnnotationType): Subject | undefined {
-    const marked = method.parameters.findIndex((parameter) => has(parameter, annotation));
-    const position = Math.max(marked, 0);
-    const parameter = method.parameters[position];
-    const fact = factOf(marked === -1 ? method : parameter!, annotation);
-    if (!fact) return undefined;
-    const { vocabulary } = this.#tools;
-    const refuse = (message: string, origin = fact.origin): undefined =>
-      void this.#refuse(`${owner.name}.${method.name} has ${message}`, origin);
-
-    const roles = rolesOf(method);
-    if (roles.length > 1) {
-      const names = roles.map(({ value }) => value.type.name).join(' and ');
-      return refuse(`${names}. A method can be only one of these.`, roles.at(-1)!.origin);
-    }
-    const { value, qualifiers = [] } = fact.value.members as { value?: TypeRef; qualifiers?: Annotation[] };
-    const type = value ? settle(value) : parameter?.type;
-    if (!type) return refuse(`${annotation.name}, and the type is not known. Name it: ${annotation.name}(Order).`);
-    const stray = qualifiers.find((each) => vocabulary.roleOf(each.type) !== 'qualifier');
-    if (stray) return refuse(`${annotation.name} with ${stray.type.name}, which is no qualifier.`);
-    const beside = [...annotationsOf(method), ...(parameter ? annotationsOf(parameter) : [])];
-    return {
-      type,
-      position,
-      origin: fact.origin,
-      qualifiers: [...qualifiers, ...vocabulary.withRole(beside, 'qualifier')],
-    };
-  }
-
-  #disposer(owner: BeanModel, method: AnnotatedMethod, producers: readonly BeanModel[]): void {
-    const subject = this.#subject(owner, method, Disposes);
-    if (!subject) return;
-    const { type, qualifiers, position, origin } = subject;
-    const served = producers.filter(
-      (bean) =>
-        (type === Object || bean.types.includes(type)) && hasAll(bean.qualifiers, requiredQualifiers(qualifiers)),
-    );
-    // An overlay may have taken the producer away, or changed its qualifiers, and that leaves the disposer idle.
-    const isUntouched =
-      owner.blueprint!.definition.history.value === 'discovered' &&
-      ![...owner.blueprint!.definition.type.methods.values(), ...owner.blueprint!.definition.type.fields.values()].some(
-        (each) => each.type === type && !has(each, Produces),
-      );
-    if (
-      !served.length &&
-      (isUntouched || !origin.owner || producers.some((bean) => bean.types.includes(type) && !bean.disposer))
-    ) {
-      this.#refuse(
-        `${owner.name}.${method.name} disposes of ${this.#tools.names.of(type)}, and no producer of that class has that type and those qualifiers.`,
-        origin,
-      );
-    }
-    for (const bean of served) {
-      if (bean.disposer) this.#refuse(`${bean.name} has more than one disposer. Keep one of them.`, origin);
-      bean.disposer = {
-        call: this.#wiring(bean).call(owner.beanClass, method, position),
-        position,
-        holder: method.static ? owner.beanClass : undefined,
-      };
-    }
-  }
-
-  #observer(bean: BeanModel, method: AnnotatedMethod): void {
-    const sync = this.#subject(bean, method, Observes);
-    const subject = sync ?? this.#subject(bean, method, ObservesAsync);
-    if (!subject) {
-      const idle = rolesOf(method).length ? undefined : factOf(method, IfExists);
-      if (idle) this.#refuse(`${bean.name}.${method.name} has IfExists, and no Observes to go with it.`, idle.origin);
-      return;
-    }
-    const { type, qualifiers, position, origin } = subject;
-    const elements = [method, ...method.parameters.slice(position, position + 1)];
-    const ifExists = elements.some((element) => has(element, IfExists));
-    if (ifExists && bean.scope === Dependent)
-      this.#refuse(
-        `${bean.name}.${method.name} has IfExists, and a Dependent bean never exists already. Give it a scope.`,
-        origin,
-      );
-    const priority =
-      elements.map((element) => membersOf(element, Priority)?.value).find((value) => value !== undefined) ??
-      DEFAULT_OBSERVER_PRIORITY;
-    const handler = {
-      call: this.#wiring(bean).call(bean.beanClass, method, position),
-      position,
-      holder: method.static ? (bean.beanClass as Class) : undefined,
-    };
-    const observer: Observer = {
-      bean,
-      method: method.name,
-      type,
-      qualifiers,
-      priority,
-      async: !sync,
-      ifExists,
-      handler,
-    };
-    bean.observers = [...bean.observers, observer];
   }
 }

@@ -20,7 +20,8 @@ import { didYouMean } from '../problems/suggest.js';
 import type { Recipe } from '../values/recipe.js';
 import { completeQualifiers, newBean, type Identity } from './attributes.js';
 import { isApplicationWide, isProxied, type BeanModel, type Observer, type Point } from './bean.js';
-import { BeanBuilder, DEFAULT_OBSERVER_PRIORITY } from './build.js';
+import { BeanBuilder } from './build.js';
+import { DEFAULT_OBSERVER_PRIORITY } from './handlers.js';
 import type {
   BeanAttributes,
   Invoker,
@@ -29,7 +30,8 @@ import type {
   SyntheticBean,
   SyntheticObserver,
 } from './extension.js';
-import { newPoint, undeclaredParameters, Wiring } from './wiring.js';
+import { newPoint } from './point.js';
+import { undeclaredParameters, Wiring } from './wiring.js';
 
 /** One call of a method, with its receiver and its injected parameters at hand. */
 interface ReadyCall {

@@ -3,12 +3,9 @@ import {
   AroundConstruct,
   AroundInvoke,
   Async,
-  Delegate,
   Exact,
   Inject,
   Live,
-  Named,
-  Optional,
   PostConstruct,
   PreDestroy,
   Produces,
@@ -24,67 +21,19 @@ import {
   type AnnotatedType,
   type Slot,
 } from '../model/annotated-type.js';
-import { annotationIn, type Annotation, type AnnotationType } from '../model/annotation.js';
+import type { AnnotationType } from '../model/annotation.js';
 import { Expression } from '../model/contracts.js';
 import { compact, grown, NONE } from '../model/lists.js';
 import { isAsyncFunction, methodOf, setterName, type Method } from '../model/prototypes.js';
-import { settle, type Class, type TypeRef } from '../model/types.js';
+import type { Class } from '../model/types.js';
 import type { Origin } from '../problems/origin.js';
 import { mapRecipe, type Recipe, type TemplateRecipe } from '../values/recipe.js';
 import { originWithin } from '../values/template.js';
 import { checkPlacement } from './attributes.js';
-import {
-  describePoint,
-  type Assignment,
-  type BeanModel,
-  type Binding,
-  type Call,
-  type Mention,
-  type Point,
-} from './bean.js';
+import { describePoint, type Assignment, type BeanModel, type Call, type Mention, type Point } from './bean.js';
+import { isBareName, newPoint, type Site } from './point.js';
 
-/** Which member, and which of its parameters, a value goes to. */
-export interface Site {
-  readonly member: string | undefined;
-  readonly position?: number | undefined;
-  readonly later?: boolean;
-}
-
-const ABSENT: Binding = { kind: 'absent' };
 const NOTHING: Recipe<Point> = { kind: 'constant', value: undefined };
-
-const isBareName = ({ type, members }: Annotation): boolean => type === Named && !members.value;
-
-/** On a field, a bare `Named()` means the field's name. */
-function namedAfter(field: string | undefined, qualifiers: readonly Annotation[]): Annotation[] {
-  return qualifiers.map((each) => (isBareName(each) ? Named(field) : each));
-}
-
-/** An injection point that is not resolved yet. */
-export function newPoint(
-  bean: BeanModel | undefined,
-  { type, annotations, origin }: Omit<Need, 'inline'>,
-  { member, position, later = false }: Site,
-  { vocabulary }: Pick<MergeTools, 'vocabulary'>,
-): Point {
-  const isBare = !annotations.length || (annotations.length === 1 && annotations[0]!.type === Inject);
-  const exact = isBare ? undefined : (annotationIn(annotations, Exact)?.members.value as TypeRef | undefined);
-  const qualifiers = isBare ? NONE : vocabulary.withRole(annotations, 'qualifier');
-  return {
-    type: exact ? settle(exact) : type,
-    qualifiers: qualifiers.length && position === undefined ? namedAfter(member, qualifiers) : qualifiers,
-    annotations,
-    bean,
-    member,
-    position,
-    delegate: !isBare && !!annotationIn(annotations, Delegate),
-    exact: !!exact,
-    optional: !isBare && !!annotationIn(annotations, Optional),
-    later,
-    origin,
-    binding: ABSENT,
-  };
-}
 
 /** Wires one bean. Each injection point and each name in an expression is noted on the bean, to be resolved later. */
 export class Wiring {

@@ -1,5 +1,6 @@
 import type { BeanModel } from '../deployment/bean.js';
-import { readField, shared, supply, writeField } from '../runtime/creation.js';
+import { shared, supply } from '../runtime/creation.js';
+import { readField, writeField } from '../runtime/fields.js';
 import type { Generation } from '../runtime/generation.js';
 import { unwrap } from '../runtime/invocation.js';
 import type { Cell } from '../runtime/lifetime.js';

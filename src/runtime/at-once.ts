@@ -1,7 +1,8 @@
 // Creates a shared bean whose every value is at hand, with none of the machinery that waiting and nesting take.
 // Beans that reach each other through proxies are like that, as are singletons made in dependency order.
 import type { BeanModel } from '../deployment/bean.js';
-import { atHand, writeField } from './creation.js';
+import { atHand } from './creation.js';
+import { writeField } from './fields.js';
 import type { Generation } from './generation.js';
 import type { Cell } from './lifetime.js';
 import { creationFailure } from './making.js';

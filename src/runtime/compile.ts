@@ -2,7 +2,8 @@
 // common shapes only. Any other bean stays with `creation.ts`, whose behaviour this must match.
 import { isProxied, type BeanModel, type Call, type Point } from '../deployment/bean.js';
 import { isLiteral, type Recipe } from '../values/recipe.js';
-import { readField, unmarkedPromise } from './creation.js';
+import { unmarkedPromise } from './creation.js';
+import { readField } from './fields.js';
 import { generate, member } from './generate.js';
 import type { Generation } from './generation.js';
 import type { Cell } from './lifetime.js';

@@ -1,9 +1,8 @@
-// Creates instances by interpreting the plan. `compile.ts` makes a faster twin for simple beans that turn hot.
+// Creates instances by interpreting the plan. `at-once.ts` and `compile.ts` are shorter ways for simple beans.
 import {
   hasCleanup,
   isApplicationWide,
   isProxied,
-  type Assignment,
   type BeanModel,
   type Call,
   type Point,
@@ -12,12 +11,11 @@ import {
 import { isObject } from '../model/identity.js';
 import { NONE } from '../model/lists.js';
 import type { Method } from '../model/prototypes.js';
-import { setterName } from '../model/prototypes.js';
 import { fault } from '../problems/errors.js';
-import { didYouMean } from '../problems/suggest.js';
 import type { Recipe } from '../values/recipe.js';
 import { releaseSoon } from './destruction.js';
 import type { Factory } from './factory.js';
+import { readField, writeField } from './fields.js';
 import type { Generation } from './generation.js';
 import {
   callOn,
@@ -169,34 +167,6 @@ function* settled(result: unknown, call: Pick<Call, 'name' | 'async' | 'origin'>
   if (call.async) return yield new Wait(Promise.resolve(result), mustWait(bean));
   if (isPromise(result)) throw unmarkedPromise(`${call.name}()`, result, call);
   return result;
-}
-
-/** What a field holds now. */
-export function readField(instance: unknown, { name, access }: Pick<Assignment, 'name' | 'access'>): unknown {
-  if (access) return access.get(instance as object);
-  const members = instance as Record<string, unknown>;
-  // A field that only `setPort` reaches is read by `getPort`.
-  const getter = name in members ? undefined : members[setterName(name).replace('set', 'get')];
-  return typeof getter === 'function' ? getter.call(instance) : members[name];
-}
-
-/** Sets a field, through its setter or accessor if it has one. Throws if an unconfirmed field proves not to exist. */
-export function writeField(
-  instance: unknown,
-  { name, setter, access, unconfirmed, origin }: Omit<Assignment, 'recipe'>,
-  value: unknown,
-): void {
-  const target = instance as Record<string, unknown>;
-  if (unconfirmed && !setter && !(name in Object(target))) {
-    throw fault(
-      'UNKNOWN_MEMBER',
-      `It has no field "${name}".${didYouMean(name, Object.keys(Object(target))) || ' To make one, add $create: true.'}`,
-      origin,
-    );
-  }
-  if (setter) setter.call(target, value);
-  else if (access) access.set!(target, value);
-  else target[name] = value;
 }
 
 /** Where a creation has got to, for the message if it fails. */
