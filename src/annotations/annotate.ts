@@ -59,9 +59,10 @@ function record(declaration: Declaration, said: MethodAnnotations, keys: readonl
   if (stranger !== -1) requireAnnotation(annotations[stranger], userOf(type));
   if (parameters && !Array.isArray(parameters))
     throw new TypeError(`${userOf(type)} takes parameters in an array, as in [Clock].`);
-  parameters?.forEach(requireParameter);
+  const listed = parameters ? Array.from(parameters) : undefined;
+  listed?.forEach(requireParameter);
   declaration.annotations = declaration.annotations.concat(annotations);
-  if (parameters || annotationIn(annotations, Parameters)) declaration.listed = parameters?.slice();
+  if (listed || annotationIn(annotations, Parameters)) declaration.listed = listed;
 }
 
 function userOf(type: Class): string {

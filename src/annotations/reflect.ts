@@ -230,29 +230,36 @@ const isParameterList = ({ type }: Annotation): boolean => type === Parameters;
 const takesSubject = ({ type }: Annotation): boolean =>
   type === Observes || type === ObservesAsync || type === Disposes;
 
+type ParameterList = readonly (ParameterDeclaration | undefined)[];
+type Callable = { readonly length: number } | undefined;
+
+/** What `Parameters` or `annotate` lists. An observer or a disposer may leave out the first, whose type its annotation gives. */
+function listedParameters({ annotations, listed }: Declaration, callable: Callable): ParameterList | undefined {
+  const list = (listed ?? annotations.findLast(isParameterList)?.members.value) as ParameterList | undefined;
+  const subject = annotations.find(takesSubject);
+  if (!subject || !list?.length) return list;
+  const lacksFirst = list.length < (callable?.length ?? 0) && typeIn(list[0]) !== subject.members.value;
+  return lacksFirst ? [undefined, ...list] : list;
+}
+
 function parametersOf(
-  { annotations, parameters, listed: given }: Declaration,
+  declaration: Declaration,
   holder: object,
   key: string | symbol | undefined,
-  callable: { readonly length: number } | undefined,
+  callable: Callable,
   origin: Origin,
 ): Slot[] | undefined {
-  let listed = (given ?? annotations.findLast(isParameterList)?.members.value) as
-    readonly (ParameterDeclaration | undefined)[] | undefined;
-  // An observer's or a disposer's list may leave out the first parameter, whose type its annotation gives.
-  const subject = listed?.length && annotations.find(takesSubject);
-  const required = subject || !listed ? (callable?.length ?? 0) : 0;
-  if (subject && listed!.length < required && typeIn(listed![0]) !== subject.members.value)
-    listed = [undefined, ...listed!];
-
-  const isAllListed = listed && !parameters && !subject;
+  const { parameters } = declaration;
+  const listed = listedParameters(declaration, callable);
+  const isAllListed = listed && !parameters && !listed.includes(undefined);
   const emitted = isAllListed
     ? undefined
     : (Reflect.getOwnMetadata('design:paramtypes', holder, key!) as unknown[] | undefined);
   if (!listed && !emitted && !parameters) return undefined;
 
   // A parameter with a default value is left to it, unless something was said of it.
-  const count = Math.max(parameters?.length ?? 0, listed?.length ?? Math.min(required, emitted?.length ?? required));
+  const needed = listed?.length ?? Math.min(callable?.length ?? 0, emitted?.length ?? Infinity);
+  const count = Math.max(needed, parameters?.length ?? 0);
   const slots = new Array<Slot>(count);
   for (let position = 0; position < count; position++) {
     const said = listed?.[position];

@@ -30,6 +30,7 @@ export function completeQualifiers(declared: readonly Annotation[], named: strin
 /** A bean with its attributes, and as yet no way to be made. */
 export function newBean(identity: Identity, tools: MergeTools): BeanModel {
   const { name, element, origin } = identity;
+  const types = narrowed(identity, tools);
   const traits = traitsOf(identity, tools);
   const named = traits.isNamed ? namedOf(element, identity.defaultName, tools.vocabulary) : undefined;
   return {
@@ -38,7 +39,7 @@ export function newBean(identity: Identity, tools: MergeTools): BeanModel {
     named,
     kind: identity.kind,
     beanClass: identity.beanClass,
-    types: narrowed(identity, tools),
+    types,
     qualifiers: completeQualifiers(traits.qualifiers, named),
     scope: traits.scope,
     stereotypes: traits.stereotypes,

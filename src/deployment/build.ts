@@ -3,6 +3,7 @@ import { Async, Decorator, Dependent, Interceptor, Produces } from '../annotatio
 import { declarationOf } from '../annotations/declarations.js';
 import {
   defaultName,
+  producerKey,
   producersOf,
   productTypes,
   typesOf,
@@ -192,7 +193,7 @@ export class BeanBuilder {
       );
     const bean = newBean(
       {
-        key: `${owner.key}.${member.name}`,
+        key: producerKey(owner.key, member),
         name,
         kind: 'producer',
         beanClass,

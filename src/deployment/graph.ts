@@ -161,7 +161,8 @@ function order(beans: readonly BeanModel[], anyUse: Edges, problems: Problems): 
   // A producer can be called on its normal-scoped owner while that is still being created.
   const blocking: Edges = ({ needs, owner }) =>
     owner && isProxied(owner) ? needs.filter((each) => each !== owner) : needs;
-  // Where the loosest kind of dependency has a cycle, the next stricter kind decides the order inside it.
+  // Where the loosest kind of dependency has a cycle, the next stricter kind decides the order inside it. Each kind
+  // is a part of the one before, so an inner search never meets a bean that the outer one holds or has yet to reach.
   const levels: Edges[] = [anyUse, ({ uses }) => uses, blocking];
   const ordered: BeanModel[] = [];
   const take = (bean: BeanModel): void => void (bean.index = ordered.push(bean) - 1);

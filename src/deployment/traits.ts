@@ -32,7 +32,10 @@ export function traitsOf(subject: Subject, tools: MergeTools): Traits {
   if (traits) return traits;
   const errors = problems.errorCount;
   traits = readTraits(subject, tools);
-  if (problems.errorCount === errors) known.set(annotations[0]!.value, traits);
+  if (problems.errorCount > errors) return traits;
+  Object.freeze(traits.annotations);
+  Object.freeze(traits.stereotypes);
+  known.set(annotations[0]!.value, traits);
   return traits;
 }
 

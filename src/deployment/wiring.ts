@@ -21,7 +21,7 @@ import {
   type AnnotatedType,
   type Slot,
 } from '../model/annotated-type.js';
-import type { AnnotationType } from '../model/annotation.js';
+import type { Annotation, AnnotationType } from '../model/annotation.js';
 import { Expression } from '../model/contracts.js';
 import { compact, grown, NONE } from '../model/lists.js';
 import { isAsyncFunction, methodOf, setterName, type Method } from '../model/prototypes.js';
@@ -33,6 +33,8 @@ import { checkPlacement } from './attributes.js';
 import { describePoint, type Assignment, type BeanModel, type Call, type Mention, type Point } from './bean.js';
 import { isBareName, newPoint, type Site } from './point.js';
 
+/** The annotations of most injection points. */
+const INJECT: readonly Annotation[] = Object.freeze([Inject()]);
 const NOTHING: Recipe<Point> = { kind: 'constant', value: undefined };
 
 /** Wires one bean. Each injection point and each name in an expression is noted on the bean, to be resolved later. */
@@ -64,7 +66,8 @@ export class Wiring {
   slot(slot: Slot, site: Site): Recipe<Point> {
     if (slot.setting?.value.kind === 'value') return this.value(slot.setting, site);
     const origin = slot.setting?.origin ?? slot.origin;
-    const annotations = annotationsOf(slot);
+    const annotations =
+      slot.annotations.length === 1 && slot.annotations[0]!.value === INJECT[0] ? INJECT : annotationsOf(slot);
     const bareName = site.position !== undefined && annotations.some(isBareName);
     if ((slot.type || has(slot, Exact)) && !bareName) {
       return { kind: 'inject', point: this.#point({ type: slot.type!, annotations, origin }, site) };
@@ -180,7 +183,7 @@ export class Wiring {
     const injections: Assignment[] = [];
     const live: Omit<Assignment, 'recipe'>[] = [];
     for (const field of type.fields.values()) {
-      if (field.annotations.length) this.#checkMember(field, 'field');
+      this.#checkMember(field, 'field');
       const { name, access, setting, unconfirmed = false } = field;
       const isValue = setting?.value.kind === 'value';
       const isLive = has(field, Live);
@@ -203,6 +206,7 @@ export class Wiring {
   }
 
   #checkMember(member: AnnotatedField | AnnotatedMethod, kind: 'field' | 'method'): void {
+    if (!member.annotations.length) return;
     const { vocabulary, problems } = this.#tools;
     const subject = (): string => `${this.#bean.name}.${member.name}`;
     const refuse = (message: string, origin: Origin = member.annotations.at(-1)!.origin): void =>

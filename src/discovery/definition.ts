@@ -111,6 +111,11 @@ export function producersOf({ fields, methods }: AnnotatedType): readonly Member
   return producers;
 }
 
+/** The key of a producer's bean. A field and a method may have one name. */
+export function producerKey(owner: string, member: Member): string {
+  return `${owner}.${member.name}${'parameters' in member ? '()' : ''}`;
+}
+
 /** The name that `Named()` gives a class, or a producer method such as `getPrice`. */
 export function defaultName(name: string, isMember: boolean): string {
   const bare = isMember ? name.replace(/^(get|is)(?=[A-Z])/, '') : name;

@@ -18,7 +18,6 @@ import { fileState, Merger } from './merge.js';
 import { Modules, type ModuleCache } from './modules.js';
 import { ExcludedName, Names, TYPE_OR_ANNOTATION, type NameSettings } from './names.js';
 import type { MergeTools } from './patch.js';
-import { importSubjects } from './preload.js';
 import { withRequirements } from './requirements.js';
 import { activeFilters, scannedFiles } from './scan-settings.js';
 import { applySetting } from './set-option.js';
@@ -60,8 +59,7 @@ export async function discover(
   catalog.add(input.added);
   if (files.length) warnOfCopies(catalog, root, problems);
 
-  // What is known to be needed is loaded now: finding out in the middle of a merge would cost a second one.
-  await importSubjects(input, settings, nameSettings(catalog));
+  // Known to be needed, so loaded now: finding out in the middle of a merge would cost a second one.
   if (layers.some(({ overlay }) => overlay.entries.some(({ members }) => members.length))) await loadShapeReader();
   const discovered = await modules.settle(() => merge(input, settings, nameSettings(catalog), problems.draft()));
   problems.absorb(discovered.tools.problems);
@@ -114,7 +112,8 @@ function merge(
     for (const entry of layer.overlay.entries) {
       let subject: TypeRef | undefined;
       try {
-        subject = holds(entry.when, circumstances) ? merger.subjectOf(entry) : undefined;
+        subject =
+          holds(entry.when, circumstances) && !names.mustWait(entry.subject) ? merger.subjectOf(entry) : undefined;
         if (subject) merger.apply(entry, subject, file);
       } catch (error) {
         if (modules.isWaiting(error)) continue;

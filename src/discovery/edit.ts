@@ -19,6 +19,7 @@ import {
   defaultName,
   impliesDefault,
   namedOf,
+  producerKey,
   productTypes,
   typesOf,
   type Definition,
@@ -157,7 +158,7 @@ function placeOf(
 /** The definition that takes a target's place, before the entry's own patch. */
 function successorOf(target: Target, subject: TypeRef, type: AnnotatedType, entry: Entry): Definition {
   const { definition, member } = target;
-  const key = member ? `${definition.key}.${member.name}` : definition.key;
+  const key = member ? producerKey(definition.key, member) : definition.key;
   return {
     ...newDefinition(key, subject, type, {
       value: entry.action,

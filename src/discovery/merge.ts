@@ -25,7 +25,7 @@ import {
   withMember,
   withoutProducer,
 } from './edit.js';
-import { CLASS, ExcludedName } from './names.js';
+import { CLASS, ExcludedName, TYPE } from './names.js';
 import { bareType, decoratedType, type MergeTools } from './patch.js';
 import { Registry, type Target } from './registry.js';
 
@@ -62,10 +62,14 @@ export class Merger {
 
   /** The type that an entry is about. Undefined, with the reason noted, if an exclusion drops the entry. */
   subjectOf(entry: Entry): TypeRef | undefined {
+    const { names } = this.#tools;
+    const { action, subject } = entry;
+    if (subject.kind !== 'named' || action === 'produce') return names.type(subject);
+    if (action === 'add') return names.resolve(subject.name, CLASS, true);
     try {
-      return this.#tools.names.subjectOf(entry);
+      return names.resolve(subject.name, TYPE);
     } catch (error) {
-      if (!(error instanceof ExcludedName) || entry.subject.kind !== 'named' || entry.action === 'produce') throw error;
+      if (!(error instanceof ExcludedName)) throw error;
       return this.#drop(entry, error.filter, undefined);
     }
   }

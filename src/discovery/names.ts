@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { identityOf } from '../model/identity.js';
 import { append } from '../model/lists.js';
-import type { Entry, Filter, Name, TypeSpec } from '../model/overlay.js';
+import type { Filter, Name, TypeSpec } from '../model/overlay.js';
 import { composite, isType, settle, typeName, type Class, type TypeRef } from '../model/types.js';
 import type { Layer } from '../overlay/layers.js';
 import { nameText, parseName } from '../overlay/names.js';
@@ -13,7 +13,7 @@ import { listOf } from '../problems/print.js';
 import { closest } from '../problems/suggest.js';
 import { BUILT_IN_NAMES, JAVA_PACKAGE } from './built-in-names.js';
 import type { Catalog, Listing } from './catalog.js';
-import { ANYTHING, CLASS, TYPE, type Kind } from './kinds.js';
+import { ANYTHING, TYPE, type Kind } from './kinds.js';
 import type { Exports, Location, Modules } from './modules.js';
 import { modulesUnder, type ScannedFile } from './scan.js';
 import { whyUnknown } from './unknown-name.js';
@@ -130,10 +130,19 @@ export class Names {
     }
   }
 
-  /** The type that an entry is about. Only `add` may bring in what is excluded. */
-  subjectOf({ action, subject }: Entry): TypeRef {
-    if (subject.kind !== 'named' || action === 'produce') return this.type(subject);
-    return action === 'add' ? this.resolve(subject.name, CLASS, true) : this.resolve(subject.name, TYPE);
+  /**
+   * Whether a type's module has been asked for in this run, and is still to be loaded. `resolve` would say so too, but
+   * by throwing, and thousands of entries may be waiting for one module.
+   */
+  mustWait(spec: TypeSpec): boolean {
+    if (!this.#failedModules.size || spec.kind !== 'named' || spec.name.namespace.kind !== 'modules') return false;
+    const { catalog, modules } = this.#settings;
+    const first = spec.name.namespace.specifiers.at(0);
+    const id = first && this.#locate(first, spec.name.origin).id;
+    const failure = id && !catalog.excludedModules.has(id) ? this.#failedModules.get(id) : undefined;
+    if (!modules.isWaiting(failure)) return false;
+    this.#failedNames.set(spec.name.local, failure!);
+    return true;
   }
 
   /** The type that a file's type stands for. `among` is what Seam's `<array>` and `<Instance>` leave to be found. */

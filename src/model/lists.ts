@@ -1,7 +1,7 @@
 // A plan keeps several short lists for each bean. `push` and spreading give even a list of one room for seventeen.
 
-/** Shared by everything that has nothing to list. */
-export const NONE: readonly never[] = [];
+/** Shared by everything that has nothing to list. Users' code gets to see it too, so it is frozen. */
+export const NONE: readonly never[] = Object.freeze([]);
 
 /** A list with one more item, and no room to spare. For short lists: it copies. */
 export function plus<T>(list: readonly T[], item: T): T[] {

@@ -24,6 +24,9 @@ const AFTER_METHOD = sticky('');
 /** A `this` that may be assigned through, with the member's name if that is plain. `this.a.b` and `this.a()` are none. */
 const THIS = /\bthis\b(?!;|\.#?[\w$]+[.(])(?:\.(#?[\w$]+)(?![\w$\\\u0080-\uffff]))?/g;
 
+/** `GAP` takes stack for each character that it passes. */
+const LONGEST = 500_000;
+
 const UNTYPED: FieldShape = { type: undefined, initialiser: undefined };
 const TYPES = new Map<string, TypeRef>([
   ...['true', 'false', '!0', '!1'].map((text) => [text, Boolean] as const),
@@ -74,7 +77,7 @@ export function plainShape(type: Class, source: string): Shape | undefined {
   const cursor = new Cursor(source);
   const fields = new Map<string, FieldShape>();
   let parameters: readonly undefined[] = NONE;
-  if (!cursor.passes(HEAD)) return undefined;
+  if (source.length > LONGEST || !cursor.passes(HEAD)) return undefined;
   takeFields(cursor, FIELD, fields);
   const constructor = cursor.take(CONSTRUCTOR);
   if (constructor) {

@@ -1,5 +1,15 @@
 import { expect } from 'chai';
-import { annotate, Inject, Named, PostConstruct, Priority, qualifier, Singleton, stereotype } from 'topstitch';
+import {
+  annotate,
+  Inject,
+  Named,
+  Parameters,
+  PostConstruct,
+  Priority,
+  qualifier,
+  Singleton,
+  stereotype,
+} from 'topstitch';
 import { boot } from '../support/project.js';
 
 describe('annotate', () => {
@@ -17,6 +27,22 @@ describe('annotate', () => {
     expect(container.evaluate('#{mailer}')).to.equal(container.get(Mailer));
   });
 
+  it('takes the parameters that were declared last, and none from a condition that failed', async () => {
+    const [A, B] = [class A {}, class B {}];
+    const given = async (...declarations) => {
+      class Mailer {
+        constructor(first) {
+          this.first = first;
+        }
+      }
+      for (const said of declarations) annotate(Mailer, said);
+      return (await boot({ classes: [A, B, Mailer] })).get(Mailer).first;
+    };
+    expect(await given({ parameters: [A] }, { annotations: [Parameters(B)] })).to.be.instanceOf(B);
+    expect(await given({ annotations: [Parameters(B)] }, { parameters: [A] })).to.be.instanceOf(A);
+    expect(await given({ parameters: [A] }, { parameters: false })).to.be.instanceOf(A);
+  });
+
   const MISTAKES = {
     'an annotation that is not called': [{ annotations: [Singleton] }, 'Write Singleton()'],
     'a misspelt key': [{ feilds: {} }, 'Did you mean "fields"?'],
@@ -25,6 +51,7 @@ describe('annotate', () => {
     "a method's annotation outside an array": [{ methods: { open: PostConstruct() } }, 'in an array'],
     'parameters outside an array': [{ parameters: Date }, 'in an array'],
     'a parameter whose class is not loaded yet': [{ parameters: [undefined] }, 'forward('],
+    'a gap among the parameters': [{ parameters: Object.assign([], { 1: Date }) }, 'Parameter 0'],
     'an array in place of the object': [[Singleton()], '{ annotations: '],
     'nothing to say': [undefined, '{ annotations: '],
   };

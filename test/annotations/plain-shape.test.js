@@ -22,6 +22,7 @@ const NOT_PLAIN = {
   'a default value': 'class A { constructor(a = 1) { this.a = a; } }',
   'a constructor that hands the instance on': 'class A { constructor(a) { Object.assign(this, a); } }',
   'a field after a method': 'class A { a() {} b = 1; }',
+  'a comment of ten million characters': `class A { /*${'x'.repeat(1e7)}*/ a = 1; }`,
   'a function': 'function A() { this.a = 1; }',
 };
 

@@ -102,6 +102,13 @@ const MISTAKES = {
     ['a Seam 2 file', '<components xmlns="http://jboss.com/products/seam/components"/>', 'SCHEMA', 1, 'components.xml'],
     ['a Spring file', '<beans xmlns="http://www.springframework.org/schema/beans"/>', 'SCHEMA', 1, 'Spring'],
     ['a Spring file with no namespace', '<beans><bean id="a" class="B"/></beans>', 'SCHEMA', 1, 'Spring'],
+    [
+      'a Spring file that starts otherwise',
+      '<beans a="b"><description/><bean class="B"/></beans>',
+      'SCHEMA',
+      1,
+      'Spring',
+    ],
     ['a misspelt word', xml('<m:Mailer><modifys/></m:Mailer>'), 'SCHEMA', 2, '"modifies"'],
     ['a word in the wrong case', xml('<m:Mailer><Modifies/></m:Mailer>'), 'SCHEMA', 2, '"modifies"'],
     ["a word in the app's namespace", xml('<m:Mailer><m:modifies/></m:Mailer>'), 'SCHEMA', 2, 'urn:java:ee'],

@@ -22,11 +22,14 @@ await container.shutdown();
 console.log(JSON.stringify([...packages].filter((name) => name && name !== 'topstitch').sort()));
 `;
 
+const property = (content) => `<beans xmlns="urn:java:ee"><property name="a">${content}</property></beans>`;
+
 const CASES = [
   ['no parser for classes alone', {}, {}, []],
   ['no parser for JSON', { 'beans.json': '{ "beans": [{ "modify": "Mailer" }] }' }, {}, []],
   ['only the YAML parser for YAML', { 'beans.yaml': 'beans: [{ modify: Mailer }]' }, {}, ['yaml']],
-  ['only the XML parser for XML', { 'beans.xml': '<beans xmlns="urn:java:ee"/>' }, {}, ['fast-xml-parser']],
+  ['no parser for XML whose text has no markup in it', { 'beans.xml': property('b') }, {}, []],
+  ['only the XML parser for other XML', { 'beans.xml': property('<![CDATA[b]]>') }, {}, ['fast-xml-parser']],
   ['acorn for a field that only the source shows', {}, { set: { 'Mailer.port': '587' } }, ['acorn']],
   ['chokidar for watching', { 'fixes/.keep': '' }, { hotfix: ['fixes'], watch: true }, ['chokidar', 'readdirp']],
   ['no watcher for hot-fixes alone', { 'fixes/.keep': '' }, { hotfix: ['fixes'] }, []],

@@ -15,7 +15,8 @@ export class Collections {
   readonly #content: (DataNode | DataEntry)[] = [];
   /** Where in `#content` each open collection starts. */
   readonly #starts: number[] = [];
-  /** While the top-level `beans` is being read: the entries before it. */
+  /** Whether the top-level `beans` is being read, and the entries before it. */
+  #isInBeans = false;
   #beforeBeans: readonly DataEntry[] | undefined;
 
   constructor(source: Source, digest: Digest | undefined) {
@@ -34,7 +35,8 @@ export class Collections {
 
   /** Says whose value is read next. */
   startEntry({ text }: ScalarSpec): void {
-    if (this.depth === 1) this.#beforeBeans = text === 'beans' ? (this.#content.slice() as DataEntry[]) : undefined;
+    if (this.depth === 1) this.#isInBeans = text === 'beans';
+    if (this.#isInBeans) this.#beforeBeans ??= this.#content.slice() as DataEntry[];
   }
 
   addEntry(key: ScalarSpec, value: DataNode): void {
@@ -43,7 +45,7 @@ export class Collections {
 
   addItem(item: DataNode): void {
     this.#content.push(
-      this.#digest && this.#beforeBeans && this.depth === 2 ? this.#digest(item, this.#beforeBeans) : item,
+      this.#digest && this.#isInBeans && this.depth === 2 ? this.#digest(item, this.#beforeBeans!) : item,
     );
   }
 

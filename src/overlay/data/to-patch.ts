@@ -90,7 +90,11 @@ export function toPatch(node: DataNode, prefixes: Prefixes): PatchSpec {
 
 /** Whether a node is the scalar `true`, in any case. A missing one is not. */
 export function isTrue(node: DataNode | undefined): boolean {
-  return node?.kind === 'scalar' && node.text.length === 4 && node.text.toLowerCase() === 'true';
+  return isWord(node, 'true');
+}
+
+function isWord(node: DataNode | undefined, word: string): boolean {
+  return node?.kind === 'scalar' && node.text.length === word.length && node.text.toLowerCase() === word;
 }
 
 function toField({ key, value }: DataEntry, prefixes: Prefixes): MemberSpec {
@@ -136,12 +140,7 @@ function toSlot(node: DataNode, prefixes: Prefixes, origin: Origin = node.origin
     );
   const inject = content?.key.text === '$inject';
   const typeNode = inject && !isTrue(content.value) ? content.value : valueAt(node, '$type');
-  if (
-    inject &&
-    content.value.kind === 'scalar' &&
-    content.value.text.length === 5 &&
-    content.value.text.toLowerCase() === 'false'
-  ) {
+  if (inject && isWord(content.value, 'false')) {
     throw fault(
       'SCHEMA',
       '$inject takes a type, or true. To stop an injection, write $without: [Inject].',

@@ -1,5 +1,5 @@
-// The library's CommonJS entry is one file, and loads six times faster than its ESM one.
-// eslint-disable-next-line @typescript-eslint/no-require-imports
-import library = require('fast-xml-parser');
+// The library's CommonJS entry is one file, loads six times faster than its ESM one, and can wait until it is needed.
+import type * as Library from 'fast-xml-parser';
 
-export = library;
+// eslint-disable-next-line @typescript-eslint/no-require-imports
+export = (): typeof Library => require('fast-xml-parser') as typeof Library;

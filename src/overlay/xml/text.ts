@@ -1,7 +1,7 @@
 // The text that an element holds directly.
 import type { Word } from '../../model/overlay.js';
 import type { Source } from '../../problems/origin.js';
-import library from './parser.cjs';
+import loadLibrary from './parser.cjs';
 import { decodeReferences, type Outline, type Span } from './well-formed.js';
 
 /** What the parser gives with `preserveOrder`: an element, a text, or a CDATA section. */
@@ -16,7 +16,7 @@ interface Piece {
   readonly isCdata: boolean;
 }
 
-const parser = new library.XMLParser({
+const OPTIONS = {
   preserveOrder: true,
   cdataPropName: '#cdata',
   // The defaults would turn 007 into 7, trim CDATA, and decode some references but not others.
@@ -24,7 +24,7 @@ const parser = new library.XMLParser({
   trimValues: false,
   processEntities: false,
   jPath: false,
-});
+};
 
 /**
  * Parses content that has markup in it into runs of text and CDATA sections. The parser is not shown what it would get
@@ -45,7 +45,8 @@ function parseContent({ contentStart, contentEnd, children, instructions, longTe
       text.slice(longTexts[Number(index)]!.offset, longTexts[Number(index)]!.end),
     );
 
-  const [{ e: content }] = parser.parse(`<e>${body.join('')}</e>`) as [Parsed];
+  const { XMLParser } = loadLibrary();
+  const [{ e: content }] = new XMLParser(OPTIONS).parse(`<e>${body.join('')}</e>`) as [Parsed];
   return content!.flatMap(({ '#text': run, '#cdata': section }) => {
     if (section) return { text: section[0]?.['#text'] ?? '', isCdata: true };
     return run === undefined ? [] : { text: restored(run), isCdata: false };

@@ -11,7 +11,7 @@ import {
   type Word,
 } from '../../model/overlay.js';
 import type { Problems } from '../../problems/collector.js';
-import { fault, type ContainerError } from '../../problems/errors.js';
+import { fault } from '../../problems/errors.js';
 import type { Source } from '../../problems/origin.js';
 import { filterFrom, isRoleName, roleFrom } from '../rules.js';
 import {
@@ -29,7 +29,7 @@ import {
 } from './elements.js';
 import { toCondition, toEntry } from './to-entry.js';
 import { toAnnotation } from './to-patch.js';
-import { readTree, type XmlElement } from './tree.js';
+import { readTree, type XmlDocument, type XmlElement } from './tree.js';
 
 const TOP_WORDS = ['import', 'property', 'scan', 'trim', 'alternatives', 'interceptors', 'decorators', 'bean'];
 /** The built-in types without a capital, which a virtual producer may have. */
@@ -42,7 +42,7 @@ export function readXml(source: Source, problems: Problems): Overlay {
   const document = readTree(source);
   if (!document) return emptyOverlay(source);
   const { root } = document;
-  checkRoot(root);
+  checkRoot(document);
   let mode = oneOf(settingsOf(root, ['version', 'bean-discovery-mode'])['bean-discovery-mode'], MODES);
   const lists = { alternatives: [] as Name[], interceptors: [] as Name[], decorators: [] as Name[] };
   const scan = { include: [] as Word[], exclude: [] as Filter[], only: [] as Filter[] };
@@ -52,7 +52,6 @@ export function readXml(source: Source, problems: Problems): Overlay {
   const entries: Entry[] = [];
 
   document.forEachChild((element) => {
-    if (isSpringBean(element)) throw springFault(root);
     const keyword = keywordOf(element);
     if (keyword === 'import') {
       const { file, optional } = settingsOf(element, ['file', 'optional']);
@@ -106,28 +105,22 @@ export function readXml(source: Source, problems: Problems): Overlay {
   };
 }
 
-const FORM = '<beans xmlns="urn:java:ee" xmlns:m="urn:app">';
-const BEAN_FORM = `In ${FORM}, a bean is written <m:Mailer host="relay"/>.`;
-
-function isSpringBean({ name, attributes }: XmlElement): boolean {
-  return (
-    name === 'bean' && attributes.some((each) => each.name === 'class') && !attributes.some(({ prefix }) => prefix)
-  );
-}
-
-function springFault(root: XmlElement): ContainerError {
-  return fault('SCHEMA', `This is a Spring file, and Topstitch reads Seam Config's grammar. ${BEAN_FORM}`, root.origin);
-}
-
-function checkRoot(root: XmlElement): void {
+function checkRoot(document: XmlDocument): void {
+  const { root } = document;
   const refuse = (message: string): never => {
     throw fault('SCHEMA', message, root.origin);
   };
-  if (root.scope.uri(root.prefix)!.includes('springframework')) throw springFault(root);
+  const uri = root.scope.uri(root.prefix)!;
+  const form = '<beans xmlns="urn:java:ee" xmlns:m="urn:app">';
+  const bean = `In ${form}, a bean is written <m:Mailer host="relay"/>.`;
+  const isSpringBean = ({ attributes }: XmlElement): boolean =>
+    attributes.some(({ name }) => name === 'class') && !attributes.some(({ prefix }) => prefix);
+  if (uri.includes('springframework') || document.childrenCalled('bean').some(isSpringBean))
+    refuse(`This is a Spring file, and Topstitch reads Seam Config's grammar. ${bean}`);
   if (root.name === 'components')
-    refuse(`This is a Seam 2 components.xml, and Topstitch reads the grammar of Seam Config (Seam 3). ${BEAN_FORM}`);
+    refuse(`This is a Seam 2 components.xml, and Topstitch reads the grammar of Seam Config (Seam 3). ${bean}`);
   if (root.name !== 'beans' && root.name !== 'Beans')
-    refuse(`The root element is <${root.name}>, and an overlay's is ${FORM}.`);
+    refuse(`The root element is <${root.name}>, and an overlay's is ${form}.`);
   keywordOf(root);
   refuseText(root);
 }

@@ -63,6 +63,8 @@ const IGNORED_URIS = ['http://www.w3.org/2001/XMLSchema-instance', 'http://www.w
 /** A document's root, without its children. Those are made one by one, so that a large file's need not all be held. */
 export interface XmlDocument {
   readonly root: XmlElement;
+  /** The children whose name, less any prefix, is this one. */
+  childrenCalled(name: string): XmlElement[];
   forEachChild(visit: (child: XmlElement) => void): void;
 }
 
@@ -79,9 +81,15 @@ export function readTree(source: Source): XmlDocument | undefined {
   );
   const root = toElement(outline, outermost, false, source, NONE);
   const preserve = preserves(outline, false);
+  const toChild = (child: Outline): XmlElement => toElement(child, root.scope, preserve, source);
   return {
     root,
-    forEachChild: (visit) => outline.children.forEach((child) => visit(toElement(child, root.scope, preserve, source))),
+    childrenCalled: (name) =>
+      outline.children
+        .filter((child) => child.name.endsWith(name))
+        .map(toChild)
+        .filter((child) => child.name === name),
+    forEachChild: (visit) => outline.children.forEach((child) => visit(toChild(child))),
   };
 }
 

@@ -22,11 +22,16 @@ describe('the modules that entries name', () => {
     expect(await modulesRunBy(beans, { profiles: ['prod'] })).to.deep.equal(['C', 'A', 'B']);
   });
 
+  it('keep that order when a condition asks what is available', async () => {
+    const beans = [{ add: './B.js#B', when: { available: './B.js' } }, { add: './A.js#A' }];
+    expect(await modulesRunBy(beans)).to.deep.equal(['B', 'A']);
+  });
+
   it('are not imported for an entry whose condition fails', async () => {
     const beans = [
       { add: './A.js#A' },
       { add: './B.js#B', when: { profile: 'prod' } },
-      { add: './C.js#C', when: { not: { available: 'A' } } },
+      { add: 'either:B', when: { profile: 'prod' } },
     ];
     expect(await modulesRunBy(beans)).to.deep.equal(['A']);
   });
