@@ -29,7 +29,7 @@ export async function perOperation(batch) {
     await batch(size);
     return performance.now() - start;
   };
-  let size = 20;
+  let size = 200; // Enough to reach every class.
   for (const end = cpuTime() + WARM_UP; cpuTime() < end;) if ((await sample(size)) < 0.5) size *= 2;
   const samples = [];
   while (await nextTurn())
