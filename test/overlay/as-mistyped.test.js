@@ -109,6 +109,13 @@ const MISTAKES = {
       1,
       'Spring',
     ],
+    [
+      'an undeclared prefix below other faults',
+      xml('<m:Mailer><value/></m:Mailer><import/><q:B/>'),
+      'SYNTAX',
+      2,
+      '"q"',
+    ],
     ['a misspelt word', xml('<m:Mailer><modifys/></m:Mailer>'), 'SCHEMA', 2, '"modifies"'],
     ['a word in the wrong case', xml('<m:Mailer><Modifies/></m:Mailer>'), 'SCHEMA', 2, '"modifies"'],
     ["a word in the app's namespace", xml('<m:Mailer><m:modifies/></m:Mailer>'), 'SCHEMA', 2, 'urn:java:ee'],

@@ -41,6 +41,20 @@ const MODES = ['annotated', 'all', 'none'] as const;
 export function readXml(source: Source, problems: Problems): Overlay {
   const document = readTree(source);
   if (!document) return emptyOverlay(source);
+  const faults = problems.draft();
+  try {
+    const overlay = toOverlay(document, source, faults);
+    problems.absorb(faults);
+    return overlay;
+  } catch (error) {
+    // Bad XML further down, such as a prefix that is not declared, is told in place of all that it may have caused.
+    document.forEachChild(() => undefined);
+    problems.absorb(faults);
+    throw error;
+  }
+}
+
+function toOverlay(document: XmlDocument, source: Source, problems: Problems): Overlay {
   const { root } = document;
   checkRoot(document);
   let mode = oneOf(settingsOf(root, ['version', 'bean-discovery-mode'])['bean-discovery-mode'], MODES);
