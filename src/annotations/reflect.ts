@@ -163,11 +163,14 @@ function factsOf(annotations: readonly Annotation[], origin: Origin): readonly F
   return facts;
 }
 
-/** The type that `Type`, `Inject` or `Produces` names. */
+/** Whether an annotation names the type of what it stands on, as `Inject(Clock)` does. */
+export function statesType({ type, members }: Annotation): boolean {
+  return (type === Type || type === Inject || type === Produces) && !!members.value;
+}
+
+/** The type that some annotations name. `Inject` and `Produces` count for more than `Type`. */
 function statedType(annotations: readonly Annotation[]): TypeRef | undefined {
-  const stating = annotations.filter(
-    ({ type, members }) => (type === Type || type === Inject || type === Produces) && members.value,
-  );
+  const stating = annotations.filter(statesType);
   const chosen = stating.find(({ type }) => type !== Type) ?? stating[0];
   return chosen && settle(chosen.members.value as TypeRef);
 }

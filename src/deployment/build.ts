@@ -46,14 +46,16 @@ export class BeanBuilder {
       const { production, type } = blueprint.definition;
       const bean = production ? this.#virtualProducer(blueprint) : this.classBean(blueprint);
       beans.push(bean);
-      if (!production && (type.methods.size || producersOf(type).length)) beans.push(...this.#memberBeans(bean, type));
+      if (production) continue;
+      const producing = producersOf(type);
+      if (producing.length || type.methods.size) beans.push(...this.#memberBeans(bean, type, producing));
     }
     return beans;
   }
 
   /** A class's producers, with their disposers. Its observers are noted on its own bean. */
-  #memberBeans(bean: BeanModel, type: AnnotatedType): BeanModel[] {
-    const producers = producersOf(type).map((member) => this.#producer(bean, member));
+  #memberBeans(bean: BeanModel, type: AnnotatedType, producing: readonly Member[]): BeanModel[] {
+    const producers = producing.map((member) => this.#producer(bean, member));
     for (const method of type.methods.values()) {
       this.#handlers.disposer(bean, method, producers);
       this.#handlers.observer(bean, method);

@@ -1,7 +1,9 @@
 // Annotated types as extensions see them and change them.
-import { Implements, Inject, Parameters, Produces, Type, type ParameterDeclaration } from '../annotations/built-in.js';
+import { Implements, Inject, Parameters, Type, type ParameterDeclaration } from '../annotations/built-in.js';
+import { statesType } from '../annotations/reflect.js';
 import { typesOf, type Definition } from '../discovery/definition.js';
 import type { Discovered } from '../discovery/discover.js';
+import { blankSlot } from '../discovery/patch-slot.js';
 import {
   annotationsOf,
   factOf,
@@ -85,7 +87,7 @@ export function typeConfigurator(
   origin: Origin,
   vocabulary: Vocabulary,
 ): TypeConfigurator {
-  const blank: Slot = { annotations: NONE, origin, type: undefined };
+  const blank = blankSlot(origin);
 
   const added = <E extends Annotated>(element: E, annotation: Annotation): E => {
     const { type, members } = requireAnnotation(annotation, 'add()');
@@ -102,10 +104,7 @@ export function typeConfigurator(
       });
       return { ...element, parameters };
     }
-    const typed =
-      (type === Type || type === Inject || type === Produces) && members.value
-        ? { ...element, type: settle(members.value as TypeRef) }
-        : element;
+    const typed = statesType(annotation) ? { ...element, type: settle(members.value as TypeRef) } : element;
     if (type === Type) return typed;
     const annotations = withAnnotation(element.annotations, annotation, origin, vocabulary);
     const { type: injected, setting: overrode } = typed as Partial<Slot>;

@@ -53,10 +53,8 @@ export class Wiring {
   value(key: Parameters<Blueprint['values']['get']>[0], site: Site): Recipe<Point> {
     const compiled = this.#bean.blueprint?.values.get(key);
     if (!compiled) return NOTHING;
-    const { recipe } = compiled;
-    if (recipe.kind === 'constant') return recipe;
     return mapRecipe(
-      recipe,
+      compiled.recipe,
       (need) => this.#point(need, site),
       (template) => this.#mention(template, site),
     );

@@ -22,13 +22,13 @@ export function toAnnotation(spec: AnnotationSpec, names: Names, properties: Pro
   if (isAnnotation(found)) return found;
   const type: AnnotationType = found;
   if (spec.members.length || spec.qualifiers.length)
-    return createAnnotation(type, membersOf(spec, type, names, properties));
-  if (type.memberTypes.value && NEEDS_VALUE.test(type.name) && Object.keys(type.memberTypes)[0] === 'value')
+    return createAnnotation(type, writtenMembers(spec, type, names, properties));
+  if (NEEDS_VALUE.test(type.name) && Object.keys(type.memberTypes)[0] === 'value')
     throw fault('SCHEMA', `${type.name} needs a value.`, spec.name.origin);
   return (type as unknown as () => Annotation)();
 }
 
-function membersOf(spec: AnnotationSpec, type: AnnotationType, names: Names, properties: Properties): Members {
+function writtenMembers(spec: AnnotationSpec, type: AnnotationType, names: Names, properties: Properties): Members {
   const known = Object.keys(type.memberTypes);
   const members: Record<string, unknown> = {};
 

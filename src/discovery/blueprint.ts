@@ -108,16 +108,14 @@ class BlueprintCompiler {
     fields.forEach((field, name) => {
       if (hasValue(field)) this.#slot(field, path + name, `${subject}.${name}`, secrets.coversName(name));
     });
-    if (methods.size)
-      methods.forEach(({ parameters }, name) =>
-        this.#parameters(methodOf(type.class, name), parameters, `${path}${name}.`, `${subject}.${name}`),
-      );
+    methods.forEach(({ parameters }, name) =>
+      this.#parameters(methodOf(type.class, name), parameters, `${path}${name}.`, `${subject}.${name}`),
+    );
     const products = ({ product }: Member, name: string): void =>
       product && this.#members(product, `${path}${name}>`, `${subject}.${name}`);
     fields.forEach(products);
     methods.forEach(products);
-    if (type.calls.length)
-      type.calls.forEach((call, number) => this.#call(type, call, `${path}call${number}`, subject));
+    type.calls.forEach((call, number) => this.#call(type, call, `${path}call${number}`, subject));
   }
 
   #call(type: AnnotatedType, { method, args }: CallSpec, path: string, subject: string): void {

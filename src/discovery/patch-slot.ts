@@ -1,5 +1,6 @@
 // Lays what an entry says over a field, a parameter or a method's signature.
-import { Inject, Produces, Type } from '../annotations/built-in.js';
+import { Inject, Type } from '../annotations/built-in.js';
+import { statesType } from '../annotations/reflect.js';
 import {
   has,
   withAnnotation,
@@ -18,17 +19,10 @@ import { TYPE } from './names.js';
 import { patchAnnotations, type AnnotationPatch } from './patch-annotations.js';
 import type { MergeTools } from './patch.js';
 
-const INJECT = Inject();
-
 /** The type that the annotations of this entry state, as `{ Inject: Clock }` does. */
 function statedType(before: Annotated, after: readonly Fact<Annotation>[]): TypeRef | undefined {
   if (after === before.annotations) return undefined;
-  const stating = after.find((fact) => {
-    const { type, members } = fact.value;
-    return (
-      (type === Type || type === Inject || type === Produces) && members.value && !before.annotations.includes(fact)
-    );
-  });
+  const stating = after.find((fact) => statesType(fact.value) && !before.annotations.includes(fact));
   return stating && settle(stating.value.members.value as TypeRef);
 }
 
@@ -65,11 +59,10 @@ function addsInject(before: Slot, after: readonly Fact<Annotation>[]): boolean {
 
 /** A field or a parameter after a patch. A value and an injection replace each other. */
 export function patchSlot(slot: Slot, spec: SlotSpec, tools: MergeTools): Slot {
-  const written = spec.type && spec.type.kind !== 'named' ? splitType(slot, spec, tools) : undefined;
-  const writtenType = written ? written.type : spec.type && tools.names.type(spec.type);
+  const written = spec.type && splitType(slot, spec, tools);
   let annotations = patchAnnotations(slot, written ?? spec, tools);
   const isAnnotated = annotations !== slot.annotations;
-  const type = writtenType ?? statedType(slot, annotations) ?? slot.type;
+  const type = written?.type ?? statedType(slot, annotations) ?? slot.type;
   if (isAnnotated) annotations = withoutAnnotation(annotations, Type);
 
   const injects = spec.inject || (isAnnotated && addsInject(slot, annotations));
@@ -80,7 +73,7 @@ export function patchSlot(slot: Slot, spec: SlotSpec, tools: MergeTools): Slot {
     if (has(slot, Inject)) annotations = withoutAnnotation(annotations, Inject);
     setting = { value: { kind: 'value', spec: spec.value }, origin, overrode: setting };
   } else if (injects) {
-    annotations = withAnnotation(annotations, INJECT, origin, tools.vocabulary);
+    annotations = withAnnotation(annotations, Inject(), origin, tools.vocabulary);
     setting = { value: { kind: 'injection', type }, origin, overrode: setting };
   } else if (has(slot, Inject) && !annotations.some(({ value }) => value.type === Inject)) setting = undefined;
   return { annotations, origin: slot.origin, type, setting };

@@ -168,8 +168,7 @@ export function classify(
 
   const unknown = members.unknown(type, owner, kind === 'either' ? 'field or method' : kind, name, origin, problems);
   if (kind !== 'field' || member.annotations.length || isCapital) tools.onDoubt();
-  if (isCapital && orAnnotation && !unknown.message.includes('Did you mean'))
-    names.resolve(orAnnotation.name, ANNOTATION);
+  if (isCapital && !unknown.message.includes('Did you mean')) names.resolve(orAnnotation.name, ANNOTATION);
   throw unknown;
 }
 

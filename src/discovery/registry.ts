@@ -1,4 +1,4 @@
-import { append } from '../model/lists.js';
+import { append, NONE } from '../model/lists.js';
 import type { TypeRef } from '../model/types.js';
 import { producersOf, productTypes, typesOf, type Definition, type Member } from './definition.js';
 
@@ -12,7 +12,7 @@ export interface Target {
 export class Registry {
   readonly #byKey = new Map<string, Definition>();
   // These two only grow. What they point to is checked when it is asked for.
-  readonly #byType = new Map<TypeRef, string[]>();
+  readonly #byType = new Map<TypeRef, Set<string>>();
   readonly #byId = new Map<string, string[]>();
   /** What is not in `#byType` yet. A merge in which no entry looks for a bean never needs that. */
   readonly #unindexed: Definition[] = [];
@@ -45,7 +45,7 @@ export class Registry {
   ofType(type: TypeRef): Target[] {
     this.#unindexed.splice(0).forEach((definition) => this.#index(definition));
     const targets: Target[] = [];
-    for (const key of new Set(this.#byType.get(type))) {
+    for (const key of this.#byType.get(type) ?? NONE) {
       const definition = this.#byKey.get(key);
       if (!definition) continue;
       if (typesOf(definition).includes(type)) targets.push({ definition });
@@ -57,7 +57,8 @@ export class Registry {
 
   #index(definition: Definition): void {
     const note = (type: TypeRef): void => {
-      if (this.#byType.get(type)?.at(-1) !== definition.key) append(this.#byType, type, definition.key);
+      const keys = this.#byType.get(type) ?? new Set<string>();
+      this.#byType.set(type, keys.add(definition.key));
     };
     typesOf(definition).forEach(note);
     producersOf(definition.type).forEach((member) => productTypes(member).forEach(note));

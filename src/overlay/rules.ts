@@ -16,7 +16,8 @@ const ALLOWED: Readonly<Record<Action, readonly (typeof KEYS)[number][]>> = {
   produce: ['id', ...PRODUCER_KEYS, ...PATCH_KEYS],
 };
 
-const ACTIONS = Object.keys(ALLOWED) as Action[];
+/** What an entry can do. */
+export const ACTIONS = Object.keys(ALLOWED) as Action[];
 /** The keys that each action would ignore. */
 const IGNORED = new Map(ACTIONS.map((action) => [action, KEYS.filter((key) => !ALLOWED[action].includes(key))]));
 
@@ -33,7 +34,7 @@ export function checkEntry(entry: Entry): Entry {
     const message = `"${action}" does not take ${what}. That goes with ${owners.map(quote).join(' or ')}.`;
     throw fault('SCHEMA', message, 'origin' in given ? given.origin : origin);
   }
-  if (entry.value ? entry.factory || entry.with : entry.factory && entry.with) {
+  if ((entry.value && entry.factory) || (entry.value && entry.with) || (entry.factory && entry.with)) {
     throw fault('SCHEMA', 'An entry takes only one of "value", "factory" and "with".', origin);
   }
   if (action === 'produce' && !entry.value && !entry.factory) {

@@ -13,14 +13,13 @@ import type { Problems } from '../../problems/collector.js';
 import { ContainerError, fault } from '../../problems/errors.js';
 import type { Origin, Source } from '../../problems/origin.js';
 import { parseNamespace, type Prefixes } from '../names.js';
-import { checkEntry, filterFrom, roleFrom } from '../rules.js';
+import { ACTIONS, checkEntry, filterFrom, roleFrom } from '../rules.js';
 import { checkSchema, isSoundEntry } from './check-schema.js';
 import type { Digest } from './collections.js';
 import { entriesOf, isNull, itemsOf, valueAt, type DataEntry, type DataNode } from './node.js';
 import { isTrue, mapItems, toAnnotation, toName, toPatch, toType, toValue, toWord } from './to-patch.js';
 
-const ACTIONS = new Set<string>(['add', 'modify', 'replace', 'remove', 'produce'] satisfies Action[]);
-const isAction = ({ key }: DataEntry): boolean => ACTIONS.has(key.text);
+const isAction = ({ key }: DataEntry): boolean => ACTIONS.includes(key.text as Action);
 
 /** Stands in the list of `beans` for an item that has been made into its entry already. */
 class Digested {

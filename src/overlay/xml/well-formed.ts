@@ -1,4 +1,4 @@
-// fast-xml-parser reads on through most mistakes, and its validator misses some, so XML's rules are checked here first.
+// Checks XML's rules and outlines the elements. fast-xml-parser reads on through most mistakes, and its validator misses some.
 import { grown, NONE } from '../../model/lists.js';
 import { fault, type ContainerError } from '../../problems/errors.js';
 import { LIMITS, TOO_DEEP, TOO_MANY_NODES } from '../../problems/limits.js';
