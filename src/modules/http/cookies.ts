@@ -86,7 +86,7 @@ function pairsOf(headers: GivenHeaders): [string, string][] {
 /** Adds a cookie as the headers go out. Set any earlier, it would be lost to a handler that sets cookies of its own. */
 export function sendCookie(response: ServerResponse, cookie: () => string | undefined): void {
   const { writeHead } = response;
-  response.writeHead = (status: number, ...rest: unknown[]) => {
+  const withCookie = (status: number, ...rest: unknown[]): ServerResponse => {
     const message = typeof rest[0] === 'string' ? [rest[0]] : [];
     const pairs = pairsOf((message.length ? rest[1] : (rest[1] ?? rest[0])) as GivenHeaders);
     for (const [name] of pairs) response.removeHeader(name);
@@ -97,4 +97,5 @@ export function sendCookie(response: ServerResponse, cookie: () => string | unde
     if (ours !== undefined) response.setHeader('Set-Cookie', [...others.map(String), ours]);
     return Reflect.apply(writeHead, response, [status, ...message]) as ServerResponse;
   };
+  response.writeHead = withCookie; // Not in one step, for the reason that `emitInContext` gives.
 }

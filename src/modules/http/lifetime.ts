@@ -99,8 +99,11 @@ export class RequestLifetime {
 /** Runs a stream's listeners in the request. Node calls them from the socket, which belongs to no request. */
 function emitInContext(stream: EventEmitter, context: RequestContext): void {
   const { emit } = stream;
-  stream.emit = (...args) =>
+  // V8 puts a function that is written straight into a property among the long-lived objects. It would keep the whole
+  // request in memory until the next full collection, so it goes by way of a variable.
+  const inContext: typeof emit = (...args) =>
     stream.listenerCount(args[0]) ? context.run(() => emit.apply(stream, args)) : emit.apply(stream, args);
+  stream.emit = inContext;
 }
 
 /** Calls back when a response closes or can no longer be sent. It may call more than once. */

@@ -5,7 +5,7 @@ import { isProxied, type Call, type PlannedBean, type PlannedPoint } from '../..
 import { isLiteral, needsCurrentValue, type Recipe } from '../../values/recipe.js';
 import type { Cell } from '../contexts/lifetime.js';
 import { createChannel, publishCreation } from '../diagnostics.js';
-import { generate, member } from '../proxies/generate.js';
+import { generate, generateShared, member } from '../proxies/generate.js';
 import type { Injector } from './contracts.js';
 import { unmarkedPromise } from './create.js';
 import { readField } from './fields.js';
@@ -121,7 +121,7 @@ export function compile(root: PlannedBean, generation: Injector): Compiled | und
       return creationFailure(error, path.at(-1)!, step, () => path.map(({ name }) => name), generation);
     };
     const source = `function (cell) { let at = 0, result; try {\n${lines.join('\n')}\nreturn ${result}; } catch (error) { throw ${constant(fail)}(at, error); } }`;
-    return generate(source, constants) as Compiled | undefined;
+    return (root.sharing === 'dependent' ? generate : generateShared)(source, constants) as Compiled | undefined;
   } catch (error) {
     if (error instanceof NotCompilable) return undefined;
     throw error;

@@ -46,6 +46,11 @@ export class Factory implements BeanFactory {
     this.#isIntercepted = bean.interception !== undefined;
   }
 
+  /** Whether a context holds its instances, and `cell` does not. */
+  get isContextual(): boolean {
+    return this.#scope !== undefined;
+  }
+
   handle(): ProxyHandle {
     const { handles, generationRef } = this.generation;
     const known = handles.get(this.bean.key);
@@ -83,7 +88,7 @@ export class Factory implements BeanFactory {
 
   /** What a client proxy calls a method on. */
   receiverOf(instance: object, key: PropertyKey): Receiver {
-    return this.#isIntercepted ? receiverOf(instance, key) : (instance as Receiver);
+    return this.#isIntercepted ? receiverOf(instance, key) : instance;
   }
 
   /** The result of a look-up. Without a point, a proxy stays with this very bean across reloads. */

@@ -2,17 +2,46 @@
 import type { Annotation } from '../../model/annotation.js';
 import type { Bean, InvocationContext } from '../../model/contracts.js';
 import { isPromise } from '../../model/identity.js';
+import type { Method } from '../../model/prototypes.js';
 import type { Class } from '../../model/types.js';
 import type { Call, Chain, PlannedBean } from '../../plan/bean.js';
 import { beanView } from '../../plan/views.js';
 
-/** A chain, the instances of its interceptors, and the call that it wraps. It is made once for each instance. */
-export interface BoundChain {
+/** An interceptor's method, the object to call it on, and the step after it. */
+export interface Step {
+  readonly advice: Method;
+  readonly receiver: unknown;
+  readonly next: Step | undefined;
+}
+
+/** The first step of a chain, and the call that the chain wraps. */
+export interface BoundChain extends Step {
   readonly bean: PlannedBean;
   readonly chain: Chain;
-  readonly interceptors: readonly unknown[];
   readonly method?: string;
-  readonly end: (parameters: unknown[]) => unknown;
+  end(parameters: unknown[]): unknown;
+}
+
+/** A chain, and the instances of its bean's interceptors. */
+export interface Around extends Pick<BoundChain, 'bean' | 'chain'> {
+  readonly interceptors: readonly unknown[];
+}
+
+/** Binds the steps of a chain, and gives the first. `target` is for the steps that its own class declares. */
+export function bindSteps({ chain, interceptors }: Around, target: unknown): Step {
+  let next: Step | undefined;
+  for (let at = chain.steps.length - 1; at >= 0; at--) {
+    const { interceptor, call } = chain.steps[at]!;
+    const receiver = interceptor < 0 ? target : interceptors[interceptor];
+    const advice: Method = call.method && !call.access ? call.method : (...args) => callOn(receiver, call, args);
+    next = { advice, receiver, next };
+  }
+  return next!;
+}
+
+/** Binds a chain around a call. */
+export function bind(around: Around, target: unknown, end: BoundChain['end']): BoundChain {
+  return { ...bindSteps(around, target), bean: around.bean, chain: around.chain, end };
 }
 
 /**
@@ -21,54 +50,45 @@ export interface BoundChain {
  */
 export class Invocation implements InvocationContext {
   readonly #bound: BoundChain;
-  readonly #first: Invocation;
-  readonly #position: number;
-  /** The wrapped call, if this is the last step. Compiled code has it as a constant, so `proceed` loads nothing else. */
-  readonly #end: BoundChain['end'] | undefined;
+  /** The step that `proceed` runs. Undefined where that is the wrapped call. */
+  readonly #next: Step | undefined;
+  /** Undefined in the first itself. */
+  readonly #first: Invocation | undefined;
   #target: unknown;
   #parameters: unknown[];
   #data: Map<unknown, unknown> | undefined = undefined;
 
-  constructor(bound: BoundChain, target: unknown, parameters: unknown[], previous?: Invocation) {
+  constructor(bound: BoundChain, next: Step | undefined, target: unknown, parameters: unknown[], first?: Invocation) {
     this.#bound = bound;
+    this.#next = next;
+    this.#first = first;
     this.#target = target;
     this.#parameters = parameters;
-    this.#first = previous === undefined ? this : previous.#first;
-    this.#position = previous === undefined ? 0 : previous.#position + 1;
-    this.#end = this.#position + 1 === bound.chain.steps.length ? bound.end : undefined;
   }
 
   /** Runs a chain around a call on `target`. */
   static run(bound: BoundChain, target: unknown, parameters: unknown[]): unknown {
-    return new Invocation(bound, target, parameters).#enter();
+    const { advice, receiver, next } = bound;
+    return advice.call(receiver, new Invocation(bound, next, target, parameters));
   }
 
   /** Runs a chain around a constructor. `getInstance` gives its result, once an interceptor has called `proceed`. */
-  static construct(
-    around: Omit<BoundChain, 'end'>,
-    type: Class,
-    parameters: unknown[],
-  ): { result: unknown; getInstance(): unknown } {
-    const end = (args: unknown[]): void => void (first.#target = Reflect.construct(type, args));
-    const first: Invocation = new Invocation({ ...around, end }, undefined, parameters);
-    return { result: first.#enter(), getInstance: () => first.#target };
-  }
-
-  #enter(): unknown {
-    const { chain, interceptors } = this.#bound;
-    const { interceptor, call } = chain.steps[this.#position]!;
-    const receiver = interceptor < 0 ? this.#first.#target : interceptors[interceptor];
-    return call.method && !call.access ? call.method.call(receiver, this) : callOn(receiver, call, [this]);
+  static construct(around: Around, type: Class, parameters: unknown[]): { result: unknown; getInstance(): unknown } {
+    const bound = bind(around, undefined, (args) => void (first.#target = Reflect.construct(type, args)));
+    const { advice, receiver, next } = bound;
+    const first: Invocation = new Invocation(bound, next, undefined, parameters);
+    return { result: advice.call(receiver, first), getInstance: () => first.#target };
   }
 
   proceed(): unknown {
-    const parameters = this.#first.#parameters;
-    if (this.#end !== undefined) return this.#end(parameters);
-    return new Invocation(this.#bound, undefined, parameters, this).#enter();
+    const first = this.#first ?? this;
+    if (this.#next === undefined) return this.#bound.end(first.#parameters);
+    const { advice, receiver, next } = this.#next;
+    return advice.call(receiver, new Invocation(this.#bound, next, undefined, first.#parameters, first));
   }
 
   get target(): unknown {
-    return this.#first.#target;
+    return (this.#first ?? this).#target;
   }
 
   get method(): string | undefined {
@@ -76,16 +96,16 @@ export class Invocation implements InvocationContext {
   }
 
   get parameters(): unknown[] {
-    return this.#first.#parameters;
+    return (this.#first ?? this).#parameters;
   }
 
   set parameters(parameters: unknown[]) {
     if (!Array.isArray(parameters)) throw new TypeError('The parameters of an invocation must be an array.');
-    this.#first.#parameters = parameters;
+    (this.#first ?? this).#parameters = parameters;
   }
 
   get data(): Map<unknown, unknown> {
-    return (this.#first.#data ??= new Map());
+    return ((this.#first ?? this).#data ??= new Map());
   }
 
   get bindings(): readonly Annotation[] {
@@ -112,7 +132,7 @@ export function runInSequence(steps: readonly (() => unknown)[]): Promise<unknow
  * if an interceptor drops what `proceed` returns.
  */
 export function runChainAroundHooks(
-  around: Omit<BoundChain, 'end'>,
+  around: Around,
   target: unknown,
   hooks: readonly (() => unknown)[],
 ): Promise<unknown> | undefined {
@@ -126,7 +146,7 @@ export function runChainAroundHooks(
     running?.then(finish, finish);
     return running;
   };
-  const result = Invocation.run({ ...around, end }, target, []);
+  const result = Invocation.run(bind(around, target, end), target, []);
   return isPromise(result) ? result.then(() => unfinished) : unfinished;
 }
 

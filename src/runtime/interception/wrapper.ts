@@ -3,22 +3,19 @@ import { isObject } from '../../model/identity.js';
 import { describeProperty, type Method } from '../../model/prototypes.js';
 import type { Call, Interception, PlannedBean } from '../../plan/bean.js';
 import { callChannel, traceCall, type DiagnosticsHost } from '../diagnostics.js';
-import type { Receiver } from '../proxies/forwarder.js';
+import { FunctionDetour, type Detour, type Receiver } from '../proxies/forwarder.js';
 import { fixedTarget, ForwardingProxy } from '../proxies/forwarding.js';
-import { compileCall } from './compile.js';
-import { callOn, Invocation, type BoundChain } from './invocation.js';
+import { InterceptedMethod } from './intercepted-method.js';
+import { bind, callOn, Invocation, type BoundChain } from './invocation.js';
 
 type Methods = Record<PropertyKey, Method>;
 
 const wrappers = new WeakMap<object, Wrapper>();
 
-/** A proxy of an instance, with some methods of its own. The instance is not touched, so calls on `this` pass them by. */
+/** A proxy of an instance, with detours for some methods. The instance is not touched, so calls on `this` pass them by. */
 class Wrapper extends ForwardingProxy {
   readonly instance: object;
-  readonly methods = Object.setPrototypeOf({}, null) as Methods;
-  /** For an application-scoped bean, the chains that end in the instance. Each is compiled when it is first called. */
-  declare compilable?: Map<PropertyKey, BoundChain>;
-  #compiled: Methods | undefined = undefined;
+  readonly detours = new Map<PropertyKey, Detour>();
   /** For a product that is a function: what a call of it goes through. */
   declare call?: (receiver: unknown, args: unknown[]) => unknown;
   /** The methods that end in a decorator. A spy on one stays off the instance, where the decorator would call it again. */
@@ -34,59 +31,61 @@ class Wrapper extends ForwardingProxy {
     this.#decorated = decoratedNames;
   }
 
+  #isDecorated(key: PropertyKey): boolean {
+    return !!this.#decorated?.has(key);
+  }
+
   override apply(shell: object, receiver: unknown, args: unknown[]): unknown {
     return this.call ? this.call(receiver, args) : super.apply(shell, receiver, args);
   }
 
   override read(key: PropertyKey): unknown {
     if (this.#spies?.has(key)) return this.#spies.get(key);
-    const forwarder = key in this.methods && !this.isReplaced(this.instance, key) && this.methodOf(this.instance, key);
-    return forwarder || super.read(key);
+    const { instance } = this;
+    return this.detours.has(key) && !this.isReplaced(instance, key) ? this.methodOf(instance, key) : super.read(key);
   }
 
   override write(key: PropertyKey, value: unknown): boolean {
-    if (!this.#decorated?.has(key)) return super.write(key, value);
+    if (!this.#isDecorated(key)) return super.write(key, value);
     if (value === this.methodOf(this.instance, key)) this.#spies?.delete(key);
     else (this.#spies ??= new Map()).set(key, value);
     return true;
   }
 
   override define(key: PropertyKey, descriptor: PropertyDescriptor): boolean {
-    return this.#decorated?.has(key) ? this.write(key, descriptor.value) : super.define(key, descriptor);
+    return this.#isDecorated(key) ? this.write(key, descriptor.value) : super.define(key, descriptor);
   }
 
   override remove(key: PropertyKey): boolean {
     return this.#spies?.delete(key) || super.remove(key);
   }
 
-  /** A decorator may add a method that the instance lacks. */
+  /** What has a detour is a method, even if it is a product's own property or only a decorator has it. */
   protected override methodOf(instance: object, key: PropertyKey): Method | undefined {
-    return this.forwarders.get(key)?.method ?? super.methodOf(instance, key) ?? this.methods[key];
+    const known = this.forwarders.get(key)?.method ?? super.methodOf(instance, key);
+    return known ?? (this.detours.has(key) ? this.forward(key, () => undefined) : undefined);
   }
 
   override receiverOf(instance: object, key: PropertyKey): Receiver {
-    return key in this.methods ? this.methods : super.receiverOf(instance, key);
+    return this.detours.get(key) ?? super.receiverOf(instance, key);
   }
 
   /** The shortest way for a client proxy to call a method. It leaves out this proxy, unless a spy has been put on it. */
   shortcutTo(key: PropertyKey): Receiver {
-    if (this.#spies?.size || this.hasReplacements(this.instance)) return this.proxy as Receiver;
-    const bound = this.compilable?.get(key);
-    if (!bound) return this.receiverOf(this.instance, key);
-    const compiled = (this.#compiled ??= Object.setPrototypeOf({}, null) as Methods);
-    const general = this.methods[key]!;
-    compiled[key] ??= compileCall(bound, this.instance, key, this.proxy, general) ?? general;
-    return compiled;
+    return this.#spies?.size || this.hasReplacements(this.instance) ? this.proxy : this.receiverOf(this.instance, key);
   }
 
-  /** Calls the instance's own method, and not a spy that stands outside the interceptors. */
-  callOriginal(key: PropertyKey, args: unknown[]): unknown {
-    const { instance } = this;
-    const method = this.originalOf(instance, key)?.method ?? (instance as Methods)[key]!;
-    // Arguments that are written out are much quicker than an array of them.
-    if (args.length === 0) return method.call(instance);
-    if (args.length === 1) return method.call(instance, args[0]);
-    return args.length === 2 ? method.call(instance, args[0], args[1]) : method.apply(instance, args);
+  /** A method has been replaced, so the chains may no longer end in the instance's member. */
+  override invalidate(): void {
+    super.invalidate();
+    for (const [key, detour] of this.detours)
+      if (detour instanceof InterceptedMethod && !this.#isDecorated(key))
+        detour.endIn((instance, args) => this.#originalMethod(key).apply(instance, args));
+  }
+
+  /** The instance's own method, and not a spy that stands outside the interceptors. */
+  #originalMethod(key: PropertyKey): Method {
+    return this.originalOf(this.instance, key)?.method ?? (this.instance as Methods)[key]!;
   }
 }
 
@@ -97,13 +96,13 @@ export function unwrap(instance: unknown): unknown {
 
 /** What to call a method on, so that it passes the instance's interceptors and no ES proxy. */
 export function receiverOf(instance: object, key: PropertyKey): Receiver {
-  return wrappers.get(instance)?.shortcutTo(key) ?? (instance as Receiver);
+  return wrappers.get(instance)?.shortcutTo(key) ?? instance;
 }
 
 /** Calls a producer, a disposer or an observer. As in CDI, that goes through the bean's interceptors. */
 export function callIntercepted(instance: unknown, call: Call, args: unknown[]): unknown {
-  const around = wrappers.get(instance as object)?.methods[call.access?.symbol ?? call.name];
-  if (around) return around(...args);
+  const detour = wrappers.get(instance as object)?.detours.get(call.access?.symbol ?? call.name);
+  if (detour) return detour.call([...args]);
   const target = unwrap(instance);
   // After a reload, a session's instance may be of another class than the plan has.
   const own: unknown =
@@ -122,8 +121,8 @@ export function completeDecorator(decorator: object, delegate: object, names: re
 
 /** A proxy of `inner` that sends these methods to a decorator. */
 export function decorated(inner: object, decorator: Methods, names: ReadonlySet<string>): object {
-  const { methods, proxy } = new Wrapper(inner);
-  for (const name of names) methods[name] = (...args) => decorator[name]!(...args);
+  const { detours, proxy } = new Wrapper(inner);
+  for (const name of names) detours.set(name, new FunctionDetour((args) => decorator[name]!(...args)));
   return proxy;
 }
 
@@ -137,29 +136,29 @@ export function intercepted(
   host: DiagnosticsHost,
 ): object {
   if (!chains.size && !otherMethods && !decorators.length) return target;
-  const decoratedNames = new Set(decorators.flatMap(({ methods }) => [...methods]));
+  const decoratedNames = decorators.length ? new Set(decorators.flatMap(({ methods }) => [...methods])) : undefined;
   const wrapper = new Wrapper(target, decoratedNames);
-  for (const name of new Set([...chains.keys(), ...decoratedNames])) {
-    const chain = chains.get(name);
-    const key = chain?.symbol ?? name;
-    const end = decoratedNames.has(name)
-      ? (args: unknown[]) => (inner as Methods)[name]!(...args)
-      : (args: unknown[]) => wrapper.callOriginal(key, args);
-    const bound = chain && { bean, chain, interceptors, method: name, end };
-    if (bound && bean.sharing === 'application' && inner === target) (wrapper.compilable ??= new Map()).set(key, bound);
-    const call = (args: unknown[]): unknown => {
-      const result = bound ? Invocation.run(bound, target, args) : end(args);
+  const held = { target, inner, proxy: wrapper.proxy };
+  const traced = (name: string, args: unknown[], call: Detour['call']): unknown =>
+    callChannel.hasSubscribers ? traceCall(host, bean, name, args, call) : call(args);
+  chains.forEach((chain, name) => {
+    const method = new InterceptedMethod({ bean, chain, interceptors }, name, held, host);
+    if (decoratedNames?.has(name)) method.endIn((_, args) => (inner as Methods)[name]!(...args));
+    wrapper.detours.set(chain.symbol ?? name, method);
+  });
+  decoratedNames?.forEach((name) => {
+    const call: Detour['call'] = (args) => {
+      const result = (inner as Methods)[name]!(...args);
       return result === target || result === inner ? wrapper.proxy : result;
     };
-    wrapper.methods[key] = (...args) =>
-      callChannel.hasSubscribers ? traceCall(host, bean, name, args, call) : call(args);
-  }
+    if (!chains.has(name)) wrapper.detours.set(name, new FunctionDetour((args) => traced(name, args, call)));
+  });
   if (otherMethods && typeof target === 'function') {
     wrapper.call = (receiver, args) => {
-      const end = (given: unknown[]): unknown => Reflect.apply(target, receiver, given);
-      const bound = { bean, chain: otherMethods, interceptors, method: target.name || 'call', end };
-      const call = (given: unknown[]): unknown => Invocation.run(bound, target, given);
-      return callChannel.hasSubscribers ? traceCall(host, bean, bound.method, args, call) : call(args);
+      const method = target.name || 'call';
+      const end: BoundChain['end'] = (given) => Reflect.apply(target, receiver, given);
+      const bound = { ...bind({ bean, chain: otherMethods, interceptors }, target, end), method };
+      return traced(method, args, (given) => Invocation.run(bound, target, given));
     };
   }
   wrappers.set(wrapper.proxy, wrapper);

@@ -2,7 +2,7 @@
 // refuses it. So this is an ordinary object that mirrors the instance's keys, with an ES proxy only as its prototype.
 import { inspect, types } from 'node:util';
 import { describeProperty, isAsyncFunction } from '../../model/prototypes.js';
-import type { Forwarder, Receiver } from './forwarder.js';
+import type { Forwarder, Members } from './forwarder.js';
 import { ProxyMembers, type ProxyTarget } from './members.js';
 
 /** After this many calls in a row that changed no key, calls of a method no longer pay for `sync`. */
@@ -16,7 +16,13 @@ export const UNKNOWN_FIELDS = Symbol('fields not known yet');
 
 /** The keys that spreading an object copies. */
 export function enumerableKeys(instance: object): PropertyKey[] {
-  return Reflect.ownKeys(instance).filter((key) => Object.prototype.propertyIsEnumerable.call(instance, key));
+  const symbols = Object.getOwnPropertySymbols(instance);
+  const names: PropertyKey[] = Object.keys(instance);
+  return symbols.length ? names.concat(symbols.filter((key) => isEnumerable(instance, key))) : names;
+}
+
+function isEnumerable(instance: object, key: PropertyKey): boolean {
+  return Object.prototype.propertyIsEnumerable.call(instance, key);
 }
 
 /**
@@ -29,6 +35,7 @@ export class Facade extends ProxyMembers {
   readonly #own = new Map<PropertyKey, PropertyDescriptor>();
   /** The keys of the instance that are mirrored, in order. */
   #keys: readonly PropertyKey[] = [];
+  #changes = 0;
   readonly #onUnknownFields: () => void;
 
   constructor(target: ProxyTarget, onUnknownFields: () => void) {
@@ -44,7 +51,7 @@ export class Facade extends ProxyMembers {
           const value = this.read(key);
           const { instance } = target;
           const readsAll = key === 'toJSON' || key === inspect.custom;
-          if (instance && (readsAll || Object.prototype.propertyIsEnumerable.call(instance, key))) this.sync(instance);
+          if (instance && (readsAll || isEnumerable(instance, key))) this.sync(instance);
           return value;
         },
         set: (_, key, value) => {
@@ -83,13 +90,13 @@ export class Facade extends ProxyMembers {
 
   override beforeCall(): object {
     const instance = this.target.resolve();
-    if (instance === this.target.instance) this.sync(instance);
+    if (instance === this.target.instance && this.#carryOver(instance)) this.mirror(enumerableKeys(instance));
     return instance;
   }
 
   override afterCall(forwarder: Forwarder, instance: object): void {
     if (this.target.instance !== instance) return;
-    this.sync(instance);
+    this.mirror(enumerableKeys(instance));
     if (++forwarder.stableCalls < STABLE_CALLS) return;
     super.afterCall(forwarder, instance);
     const { key, method: value } = forwarder;
@@ -106,18 +113,26 @@ export class Facade extends ProxyMembers {
 
   /** Carries what was done to the facade over to the instance, and then mirrors the instance's keys. */
   sync(instance: object): void {
-    for (const [key, seen] of this.#own) {
-      if (Object.hasOwn(this.proxy, key)) continue;
+    this.#carryOver(instance);
+    this.mirror(enumerableKeys(instance));
+  }
+
+  /** Does to the instance what has been done to the facade's own properties. Returns whether there was anything. */
+  #carryOver(instance: object): boolean {
+    const changes = this.#changes;
+    this.#own.forEach((seen, key) => {
+      if (Object.hasOwn(this.proxy, key)) return;
       this.#own.delete(key);
       this.#keys = this.#keys.filter((each) => each !== key);
       if (seen.enumerable || this.isReplaced(instance, key)) this.remove(key);
       this.#noteChange();
-    }
+    });
     for (const key of Reflect.ownKeys(this.proxy)) {
-      const [now, seen] = [Reflect.getOwnPropertyDescriptor(this.proxy, key)!, this.#own.get(key)];
+      const now = Reflect.getOwnPropertyDescriptor(this.proxy, key)!;
+      const seen = this.#own.get(key);
       if (!seen || now.get !== seen.get || !Object.is(now.value, seen.value)) this.#adopt(instance, key, now, seen);
     }
-    this.mirror(enumerableKeys(instance));
+    return this.#changes > changes;
   }
 
   /** Gives the instance a property that was defined on the facade. */
@@ -159,7 +174,7 @@ export class Facade extends ProxyMembers {
     if (this.classMethod(key)) return { value: this.read(key), writable: true, enumerable: true };
     const { target } = this;
     const get = (): unknown => {
-      const value = ((target.instance ?? target.resolve()) as Receiver)[key];
+      const value = ((target.instance ?? target.resolve()) as Members)[key];
       return isAsyncFunction(value) ? this.read(key) : value;
     };
     const set = (value: unknown): void => {
@@ -179,6 +194,7 @@ export class Facade extends ProxyMembers {
 
   /** One change makes more likely, so every method goes back to calling `sync`. */
   #noteChange(): void {
+    this.#changes++;
     for (const forwarder of this.forwarders.values()) forwarder.stableCalls = 0;
     this.invalidate();
   }

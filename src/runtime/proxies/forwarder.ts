@@ -1,9 +1,28 @@
 // The function that a proxy gives out for one method of its instance.
+import { isThenable } from '../../model/identity.js';
 import { isAsyncFunction, type Method } from '../../model/prototypes.js';
-import { generate } from './generate.js';
+import { perMethodName } from './generate.js';
 
 /** An object whose members are called or read by key. */
-export type Receiver = Record<PropertyKey, unknown>;
+export type Members = Record<PropertyKey, unknown>;
+
+/** Takes the calls of one method in place of the instance, as the method's interceptors do. */
+export abstract class Detour {
+  abstract call(args: unknown[]): unknown;
+}
+
+/** A detour through a function. */
+export class FunctionDetour extends Detour {
+  readonly call: Detour['call'];
+
+  constructor(call: Detour['call']) {
+    super();
+    this.call = call;
+  }
+}
+
+/** Where the calls of a method go: to an object's member of that key, or through a detour. */
+export type Receiver = object | Detour;
 
 /** What a forwarder asks of its proxy. `ProxyMembers` documents each member. */
 export interface ForwarderHost {
@@ -32,48 +51,54 @@ export class Forwarder {
   /** How many calls in a row have left the instance's keys as they were. */
   stableCalls = 0;
 
-  /** With `compiled`, it gets code of its own, which V8 can inline the real method into. */
-  constructor(host: ForwarderHost, key: PropertyKey, original: Method, compiled: boolean) {
+  constructor(host: ForwarderHost, key: PropertyKey, original: Method) {
     this.key = key;
     this.isAsync = isAsyncFunction(original);
-    this.method = (compiled && generate(SOURCE, [this, host, host.proxy, key])) || interpret(this, host);
+    this.method = makerOf(key)(this, host, key);
     imitate(this.method, original, () => (host.currentMethod(key) ?? original) as object);
   }
 }
 
 /** The same steps as `interpret`. V8 inlines a call only if its arguments are written out. */
-const SOURCE = `function (a, b, c) {
-  if (new.target) return c1.constructMember(c3, arguments);
-  const count = arguments.length, cached = c0.receiver;
-  const instance = cached === undefined ? c1.beforeCall() : c0.instance;
-  const receiver = cached === undefined ? c1.receiverOf(instance, c3) : cached;
-  if (typeof a === 'function' || typeof b === 'function' || typeof c === 'function') c1.noteArguments([a, b, c]);
-  if (count > 3) c1.noteArguments(arguments);
+const sourceOf = (method: string): string => `(forwarder, host, key) => function (a, b, c) {
+  if (new.target) return host.constructMember(key, arguments);
+  const count = arguments.length, cached = forwarder.receiver;
+  const instance = cached === undefined ? host.beforeCall() : forwarder.instance;
+  const receiver = cached === undefined ? host.receiverOf(instance, key) : cached;
+  if (typeof a === 'function' || typeof b === 'function' || typeof c === 'function') host.noteArguments([a, b, c]);
+  if (count > 3) host.noteArguments(arguments);
   const result =
-    count === 0 ? receiver[c3]() :
-    count === 1 ? receiver[c3](a) :
-    count === 2 ? receiver[c3](a, b) :
-    count === 3 ? receiver[c3](a, b, c) : receiver[c3](...arguments);
-  if (cached === undefined) c1.afterCall(c0, instance);
+    receiver !== instance && receiver instanceof c0
+      ? receiver.call(count === 0 ? [] : count === 1 ? [a] : count === 2 ? [a, b] : [...arguments]) :
+    count === 0 ? receiver${method}() :
+    count === 1 ? receiver${method}(a) :
+    count === 2 ? receiver${method}(a, b) :
+    count === 3 ? receiver${method}(a, b, c) : receiver${method}(...arguments);
+  if (cached === undefined) host.afterCall(forwarder, instance);
   if (typeof result !== 'object' && typeof result !== 'function' || result === null) return result;
-  if (result === receiver || result === instance) return c2;
-  return typeof result.then === 'function' ? c1.trackCall(c0, result) : result;
+  if (result === receiver || result === instance) return host.proxy;
+  return typeof result.then === 'function' ? host.trackCall(forwarder, result) : result;
 }`;
 
-function interpret(forwarder: Forwarder, host: ForwarderHost): Method {
-  const { key } = forwarder;
+function interpret(forwarder: Forwarder, host: ForwarderHost, key: PropertyKey): Method {
   return function (...args) {
     if (new.target) return host.constructMember(key, args);
     const cached = forwarder.receiver;
     const instance = cached === undefined ? host.beforeCall() : forwarder.instance!;
     const receiver = cached ?? host.receiverOf(instance, key);
     host.noteArguments(args);
-    const result = (receiver[key] as Method)(...args) as Partial<PromiseLike<unknown>> | undefined;
+    const result =
+      receiver !== instance && receiver instanceof Detour
+        ? receiver.call(args)
+        : ((receiver as Members)[key] as Method)(...args);
     if (cached === undefined) host.afterCall(forwarder, instance);
     if (result === receiver || result === instance) return host.proxy;
-    return typeof result?.then === 'function' ? host.trackCall(forwarder, result) : result;
+    return isThenable(result) ? host.trackCall(forwarder, result) : result;
   };
 }
+
+/** What makes the function of a forwarder. */
+const makerOf = perMethodName(sourceOf, [Detour], () => interpret);
 
 /** What each function has of its own, as opposed to the properties that a program has put on it. */
 const BUILT_IN_KEYS = new Set<PropertyKey>(['name', 'length', 'prototype', 'arguments', 'caller']);

@@ -25,6 +25,7 @@ export interface ProxyHost {
 export interface InstanceSource {
   readonly bean: PlannedBean;
   readonly cell: Cell;
+  readonly isContextual: boolean;
   currentCell(): Cell;
   current(): unknown;
   existing(): unknown;
@@ -119,7 +120,7 @@ export class ProxyHandle implements ProxyTarget {
     const factory = this.factory();
     const instance = factory.current() as object;
     if (typeof instance === 'function' && !this.#isKindChecked) this.#reportNotCallable();
-    if (instance !== factory.cell.instance || factory !== this.#factory) return instance;
+    if (factory.isContextual || instance !== factory.cell.instance || factory !== this.#factory) return instance;
     this.instance = instance;
     if (this.#members instanceof Facade) this.#members.sync(instance);
     return instance;

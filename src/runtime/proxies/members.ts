@@ -5,7 +5,7 @@ import { describeProperty, isAsyncFunction, isMethod, methodOf, type Method } fr
 import type { Class } from '../../model/types.js';
 import { ContainerError } from '../../problems/errors.js';
 import type { RunningCalls } from '../contexts/running-calls.js';
-import { Forwarder, type ForwarderHost, type Receiver } from './forwarder.js';
+import { Forwarder, FunctionDetour, type ForwarderHost, type Members, type Receiver } from './forwarder.js';
 
 /** How a proxy finds the object that it forwards to. */
 export interface ProxyTarget {
@@ -79,7 +79,7 @@ export abstract class ProxyMembers implements ForwarderHost {
     const classMethod = this.classMethod(key);
     if (classMethod && !this.isReplaced(this.#originals && target.peek(), key)) return classMethod;
     const instance = target.resolve();
-    const value = (instance as Receiver)[key];
+    const value = (instance as Members)[key];
     if (typeof value !== 'function') return value === undefined && key === 'toJSON' ? () => target.resolve() : value;
     return (!this.isReplaced(instance, key) && this.methodOf(instance, key)) || value;
   }
@@ -109,7 +109,7 @@ export abstract class ProxyMembers implements ForwarderHost {
     }
     // A number or a text may have moved on by the time of an undo, as a counter does, and it keeps no instance alive.
     this.target.noteAttachment?.(isObject(value) ? () => this.#prepareUndo(instance, key) : undefined);
-    const method = original || !this.methodOf(instance, key) ? undefined : ((instance as Receiver)[key] as Method);
+    const method = original || !this.methodOf(instance, key) ? undefined : ((instance as Members)[key] as Method);
     const own = method && Reflect.getOwnPropertyDescriptor(instance, key);
     if (!apply(instance)) return false;
     if (typeof value === 'function') (this.#assigned ??= new WeakSet()).add(value);
@@ -146,7 +146,7 @@ export abstract class ProxyMembers implements ForwarderHost {
     const type = this.target.type();
     if (!this.target.hasExactClass) return null;
     const original = methodOf(type, key);
-    const method = isMethod(original) ? this.#forward(key, original) : null;
+    const method = isMethod(original) ? this.forward(key, original) : null;
     // A bean that is used as a dictionary must not fill the map with its keys.
     const isWanted = method ? key !== inspect.custom : this.#classMethods.size < 256;
     if (isWanted && this.target.hasStableClass !== false) this.#classMethods.set(key, method);
@@ -157,18 +157,17 @@ export abstract class ProxyMembers implements ForwarderHost {
   protected methodOf(instance: object, key: PropertyKey): Method | undefined {
     if (key === 'constructor') return undefined;
     const inherited: unknown = describeProperty(Object.getPrototypeOf(instance) as object, key)?.value;
-    if (isMethod(inherited)) return this.#forward(key, inherited);
+    if (isMethod(inherited)) return this.forward(key, inherited);
     // An async function that was written as this very member is a method too, since a reload has to wait for its calls.
     const own = Reflect.getOwnPropertyDescriptor(instance, key)?.value as Method;
     const isOwnMethod = isAsyncFunction(own) && (own.name === key || !own.name) && !this.#assigned?.has(own);
-    return isOwnMethod && this.target.runningCalls?.() ? this.#forward(key, own) : undefined;
+    return isOwnMethod && this.target.runningCalls?.() ? this.forward(key, own) : undefined;
   }
 
-  #forward(key: PropertyKey, original: Method): Method {
+  /** The forwarder's function for a key. It looks like `original`. */
+  protected forward(key: PropertyKey, original: Method): Method {
     let forwarder = this.forwarders.get(key);
-    // A client proxy lasts as long as its container, so only its methods are worth compiling.
-    if (!forwarder)
-      this.forwarders.set(key, (forwarder = new Forwarder(this, key, original, 'instance' in this.target)));
+    if (!forwarder) this.forwarders.set(key, (forwarder = new Forwarder(this, key, original)));
     return forwarder.method;
   }
 
@@ -195,11 +194,10 @@ export abstract class ProxyMembers implements ForwarderHost {
     forwarder.receiver = this.receiverOf(instance, forwarder.key);
   }
 
-  /** The object whose member of this key is the function to call. */
+  /** Where the calls of a method go. */
   receiverOf(instance: object, key: PropertyKey): Receiver {
     const original = this.originalOf(instance, key);
-    if (original) return { [key]: original.method.bind(instance) };
-    return this.target.receiverOf?.(instance, key) ?? (instance as Receiver);
+    return original ? detourTo(original.method, instance) : (this.target.receiverOf?.(instance, key) ?? instance);
   }
 
   noteArguments(args: ArrayLike<unknown>): void {
@@ -218,7 +216,7 @@ export abstract class ProxyMembers implements ForwarderHost {
   currentMethod(key: PropertyKey): unknown {
     const instance = this.target.peek();
     if (!instance) return methodOf(this.target.type(), key);
-    return this.originalOf(instance, key)?.method ?? (instance as Receiver)[key];
+    return this.originalOf(instance, key)?.method ?? (instance as Members)[key];
   }
 
   /** Serves `new` on a member that is a constructor function. */
@@ -226,4 +224,8 @@ export abstract class ProxyMembers implements ForwarderHost {
     this.target.resolve();
     return Reflect.construct(this.currentMethod(key) as Method, args);
   }
+}
+
+function detourTo(method: Method, instance: object): Receiver {
+  return new FunctionDetour((args) => method.apply(instance, args));
 }
