@@ -14,9 +14,14 @@ export function resolvePath(written: string, directory: string, root: string): s
   return normal.startsWith('~/') ? path.resolve(root, normal.slice(2)) : path.resolve(directory, normal);
 }
 
+/** A step of `.` or `..`, or an empty one. */
+const IRREGULAR = /[\\/]\.{0,2}([\\/]|$)/;
+
 /** A path as messages show it: from the root, with forward slashes. */
 export function displayPath(file: string, root: string): string {
-  return path.relative(root, file).replaceAll(path.sep, '/') || '.';
+  // Most paths are plain ones under the root, and `relative` is slow enough to show in the start of a large app.
+  const isPlain = isInside(file, root) && !root.endsWith(path.sep) && !IRREGULAR.test(file);
+  return (isPlain ? file.slice(root.length + 1) : path.relative(root, file)).replaceAll(path.sep, '/') || '.';
 }
 
 /** Whether a path is under a folder, at any depth. Compares the text alone, so resolve both first. */

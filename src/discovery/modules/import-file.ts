@@ -15,18 +15,19 @@ const TYPESCRIPT = /\.[cm]?tsx?$/;
 export async function importFile(file: string, query = ''): Promise<object> {
   if (isInJest() || isCompiledForRequire(file)) {
     try {
-      return await guardedImport(requireFile(file), file);
+      return await guardedImport(requireFile(file), [file]);
     } catch (error) {
       if (codeOf(error) !== 'ERR_REQUIRE_ESM' || (isInJest() && !canJestImport())) throw error;
     }
   }
-  return guardedImport(import(pathToFileURL(file).href + query), file);
+  return guardedImport(import(pathToFileURL(file).href + query), [file]);
 }
 
 /** Whether a file is TypeScript that a hook, such as ts-node's or tsx's, compiles to CommonJS. */
 export function isCompiledForRequire(file: string): boolean {
+  if (!TYPESCRIPT.test(file)) return false;
   const extension = path.extname(file);
-  if (!TYPESCRIPT.test(file) || extension === '.mts' || isInVitest()) return false;
+  if (extension === '.mts' || isInVitest()) return false;
   if (!(extension in createRequire(file).extensions)) return false;
   return extension === '.cts' || manifestFor(path.dirname(file)).manifest.type !== 'module';
 }

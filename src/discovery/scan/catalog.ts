@@ -18,7 +18,7 @@ import type { Problems } from '../../problems/collector.js';
 import { Source, type Origin } from '../../problems/origin.js';
 import { displayPath } from '../../values/paths.js';
 import { supertypesIn } from '../modules/module-text.js';
-import type { Modules } from '../modules/modules.js';
+import type { Exports, Modules } from '../modules/modules.js';
 import type { ScannedFile } from './files.js';
 import type { Matcher } from './filters.js';
 
@@ -90,7 +90,7 @@ export class Catalog {
   }
 
   /**
-   * Lists the classes, and imports the files. Those of an app that `isBuilt` are all read before any of them runs. In
+   * Lists the classes, and imports the files. Those of an app that `isBuilt` are read side by side. In
    * another app, one module may still write a file or register a loader that a later one needs.
    */
   async fill(classes: ClassList, files: readonly ScannedFile[], isBuilt: boolean, problems: Problems): Promise<void> {
@@ -102,17 +102,10 @@ export class Catalog {
       if (filter) this.excludedModules.set(file.path, { file, filter });
     }
     const included = files.filter((file) => !this.excludedModules.has(file.path));
-    if (isBuilt) await this.#modules.preload(included.map((file) => file.path));
+    if (isBuilt) await this.#modules.importAll(included.map((file) => file.path));
     // One at a time: modules that import each other are evaluated in an order that must not depend on the disk.
     for (const file of included) {
-      const origin = { source: new Source(displayPath(file.path, this.#root), '') };
-      const exports = await this.#modules
-        .open({ kind: 'file', id: file.path }, false, origin)
-        .catch((error: unknown) => {
-          if (this.#excludeFailed(file)) return;
-          this.incomplete = true;
-          problems.add(error);
-        });
+      const exports = this.#modules.peek({ kind: 'file', id: file.path }) ?? (await this.#open(file, problems));
       for (const [name, value] of exports ?? []) {
         if (typeof value !== 'function' && !(value instanceof Token)) continue;
         if (!isAnnotation(value)) this.#list(value, name === 'default' ? value.name : name, file);
@@ -127,6 +120,17 @@ export class Catalog {
           ? 'A path starts at this file or at the root.'
           : 'A name is the folders under a scanned folder, with dots, and then the class.';
       problems.warn('UNUSED_FILTER', `The filter "${text}" matches nothing that is scanned. ${hint}`, origin);
+    }
+  }
+
+  async #open(file: ScannedFile, problems: Problems): Promise<Exports | undefined> {
+    const origin = { source: new Source(displayPath(file.path, this.#root), '') };
+    try {
+      return await this.#modules.open({ kind: 'file', id: file.path }, false, origin);
+    } catch (error) {
+      if (this.#excludeFailed(file)) return undefined;
+      this.incomplete = true;
+      return void problems.add(error);
     }
   }
 

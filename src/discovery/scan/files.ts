@@ -47,7 +47,7 @@ export function modulesUnder(folder: string, seen = new Set<string>()): string[]
 /** The modules that a file, a folder or a glob stands for. `place` is absolute. */
 export async function findModules(place: string, root: string, origin: Origin | undefined): Promise<ScannedFile[]> {
   const under = (base: string, files: readonly string[]): ScannedFile[] =>
-    files.map((file) => ({ path: file, package: path.relative(base, path.dirname(file)).split(path.sep).join('.') }));
+    files.map((file) => ({ path: file, package: displayPath(file, base).split('/').slice(0, -1).join('.') }));
   const listing = (folder: string): string[] => {
     try {
       return modulesUnder(folder);
