@@ -24,8 +24,13 @@ export class DescriptionCache {
     this.#imports = imports;
   }
 
+  /** Grows whenever the description of a class may have changed. */
+  get version(): number {
+    return declarationEdits() + this.#imports();
+  }
+
   get(type: Class, describe: () => AnnotatedType): AnnotatedType {
-    const version = declarationEdits() + this.#imports();
+    const { version } = this;
     const entry = this.#entries.get(type);
     if (entry?.version === version) return entry.described;
     const described = describe();
@@ -57,6 +62,11 @@ export class ClassDescriptions {
     this.hierarchy = declaredTypes?.registry ?? NO_HIERARCHY;
     this.#names = names;
     this.#secrets = secrets;
+  }
+
+  /** Grows whenever the description of a class may have changed. */
+  get version(): number {
+    return this.#cache.version;
   }
 
   /** A class with its declared types and its decorators. */

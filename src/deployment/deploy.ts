@@ -2,17 +2,19 @@
 import type { EnabledTypes } from '../discovery/link/linked.js';
 import type { EntryContext } from '../merge/context.js';
 import { discoveredDefinition, withValues, type CompiledDefinition } from '../merge/definition.js';
-import type { Pause } from '../model/pause.js';
+import type { Memo } from '../model/memo.js';
+import { mapWithPauses, type Pause } from '../model/pause.js';
 import type { PlannedBean } from '../plan/bean.js';
 import type { Absences } from '../plan/diagnosis.js';
+import { resolverOf } from '../plan/lookups.js';
 import type { Plan } from '../plan/plan.js';
-import { Resolver } from '../plan/resolver.js';
 import type { Problems } from '../problems/collector.js';
 import { BeanBuilder } from './beans/build.js';
 import type { Extensions } from './extensions/extensions.js';
 import { enable } from './resolution/enablement.js';
 import { Weaver } from './resolution/interception.js';
 import { Specialisations } from './resolution/specialisation.js';
+import { isKept, Revision, type EarlierDeployment } from './revision.js';
 import { checkAnnotations } from './validation/annotations.js';
 import { analyse } from './validation/graph.js';
 import { planPassivation } from './validation/passivation.js';
@@ -29,8 +31,11 @@ export interface DeployInput extends Absences {
 /** The part of a plan that deployment makes. */
 export type Deployment = Pick<
   Plan,
-  'beans' | 'injectable' | 'interceptors' | 'decorators' | 'observers' | 'contexts' | 'absences'
+  'beans' | 'injectable' | 'interceptors' | 'decorators' | 'observers' | 'contexts' | 'absences' | 'wiring'
 >;
+
+/** What deployment keeps from one plan for the next. */
+export type DeployMemo = Memo<EarlierDeployment>;
 
 /** Visits some beans and then the inline beans inside them, at any depth. Returns them all. */
 function withInline(beans: readonly PlannedBean[], visit: (bean: PlannedBean) => void): PlannedBean[] {
@@ -55,6 +60,7 @@ function complete(beans: readonly PlannedBean[], weaver: Weaver, problems: Probl
     if (definition?.findings.length && !owner) problems.addAll(definition.findings);
   };
   const woven = withInline(beans, (bean) => {
+    if (isKept(bean)) return;
     if (bean.kind === 'class') weaver.weave(bean);
     else if (bean.kind === 'producer') weaver.weaveProduct(bean);
     report(bean);
@@ -67,28 +73,34 @@ export async function deploy(
   input: DeployInput,
   extensions: Extensions,
   context: EntryContext,
+  memo: DeployMemo,
   pause: Pause,
 ): Promise<Deployment> {
-  const { problems, uncertainTypes, classes, names } = context;
+  const { problems, uncertainTypes, classes, names, annotationRoles } = context;
   const enablement = { ...input, uncertainTypes };
   const builder = new BeanBuilder(context);
   const definitions = await extensions.processTypes(input.definitions, enablement, context);
   await pause();
   const errors = problems.errorCount;
 
-  const declared = builder.build(definitions);
+  const inputs = [classes.version, annotationRoles.snapshot, extensions.names, input.enabled, input.storesSessions];
+  const earlier = extensions.changeBeans || errors ? undefined : memo.get(inputs);
+  const revision = earlier && Revision.of(earlier, definitions, builder.build);
+  const byDefinition = revision?.declared ?? (await mapWithPauses(definitions, builder.build, pause));
+  const declared = byDefinition.flat();
   await pause();
   const specialisations = new Specialisations(declared, context);
-  const built = await extensions.processAttributes(declared, specialisations, enablement);
+  const left = await extensions.processAttributes(declared, specialisations, enablement);
   // A producer with no type may be the very bean that something else is missing.
-  if (problems.errorCount > errors && built.some(({ types }) => !types.length)) uncertainTypes.add('everything');
-  const enabled = enable(built, specialisations, enablement, context);
+  if (problems.errorCount > errors && left.some(({ types }) => !types.length)) uncertainTypes.add('everything');
+  const enabled = enable(left, specialisations, enablement, context);
   await pause();
   const additions = await extensions.afterDiscovery(
     enabled.beans.concat(enabled.interceptors, enabled.decorators),
     context,
   );
   await pause();
+  revision?.requireSameAdditions(additions.beans);
   if (extensions.failed) uncertainTypes.add('everything');
   const injectable = enabled.beans.concat(
     additions.beans.filter(({ alternative, priority }) => !alternative || priority !== undefined),
@@ -105,18 +117,24 @@ export async function deploy(
   const all = complete(injectable.concat(enabled.interceptors, enabled.decorators), weaver, problems);
 
   await pause();
-  const resolver = new Resolver(injectable, classes.hierarchy);
+  const resolver = resolverOf({ injectable, hierarchy: classes.hierarchy });
   const absences = [...input.absences, ...extensions.absences, ...enabled.absences];
   const validation = { ...context, resolver, known: { ...input, absences } };
-  validate(all, additions.contexts, validation);
-  checkAnnotations(all, extensions.names, validation);
-  if (input.storesSessions) planPassivation(all, problems);
+  const built = revision ? all.filter((bean) => !isKept(bean)) : all;
+  validate(built, additions.contexts, validation);
+  checkAnnotations(built, extensions.names, validation);
+  if (input.storesSessions) planPassivation(built, problems);
   await pause();
-  const beans = analyse(all, resolver, problems);
+  const beans = analyse({ all, built }, resolver, problems, revision?.order(built));
+  await pause();
   const { interceptors, decorators } = weaver;
+  const found = problems.count;
   if (!problems.errorCount) {
-    const disabled = built.filter((bean) => bean.kind === 'interceptor' && !enabled.interceptors.includes(bean));
-    warnOfNoEffect(all, { interceptors, decorators, disabled }, validation);
+    const disabled = left.filter((bean) => bean.kind === 'interceptor' && !enabled.interceptors.includes(bean));
+    // Values play no part in these warnings, so a revision has none if the earlier plan had none.
+    if (!revision || revision.earlier.hasWarnings)
+      warnOfNoEffect(all, { interceptors, decorators, disabled }, validation);
+
     await extensions.afterValidation(injectable);
   }
 
@@ -126,5 +144,15 @@ export async function deploy(
     .concat(additions.observers)
     .sort((a, b) => a.priority - b.priority);
 
-  return { beans, injectable, interceptors, decorators, observers, contexts: additions.contexts, absences };
+  const wiring = revision?.earlier.wiring ?? Symbol('wiring');
+  if (!problems.errorCount && !extensions.changeBeans)
+    memo.set(inputs, {
+      beans,
+      wiring,
+      definitions,
+      declared: byDefinition,
+      synthetic: additions.beans,
+      hasWarnings: problems.count > found,
+    });
+  return { beans, injectable, interceptors, decorators, observers, contexts: additions.contexts, absences, wiring };
 }

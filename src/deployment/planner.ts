@@ -1,15 +1,16 @@
 // The pipeline, from options to a plan: read, scan, link, merge, compile, deploy.
 import { noteSecretFields } from '../classes/describe.js';
-import { link, type LinkInput } from '../discovery/link/link.js';
+import { link, type LinkInput, type LinkMemo } from '../discovery/link/link.js';
 import { ValueLinker } from '../discovery/link/value-linker.js';
 import { Modules } from '../discovery/modules/modules.js';
 import { AppCache, resolverBeforeScan, scanApp } from '../discovery/scan-app.js';
 import type { ScanInput } from '../discovery/scan/scan.js';
 import type { TypesSettings } from '../discovery/types/project-types.js';
 import type { EntryContext } from '../merge/context.js';
-import { merge } from '../merge/merge.js';
+import { merge, type MergeMemo } from '../merge/merge.js';
 import { compileDefinitions } from '../merge/values/compile.js';
 import { DefinitionCache } from '../merge/values/definition-cache.js';
+import { Memo } from '../model/memo.js';
 import { NO_PAUSE, type Pause } from '../model/pause.js';
 import { profilesNamedIn } from '../overlay/layers/conditions.js';
 import { readLayers, type Layer, type LayerSettings, type OverlayCache } from '../overlay/layers/layers.js';
@@ -20,10 +21,11 @@ import type { Problems } from '../problems/collector.js';
 import { guardHeap } from '../problems/heap.js';
 import { didYouMean } from '../problems/suggest.js';
 import { Properties, type PropertySources } from '../values/properties.js';
-import { deploy } from './deploy.js';
+import { deploy, type DeployMemo } from './deploy.js';
 import type { DeploymentExtension } from './extensions/extension.js';
 import { Extensions } from './extensions/extensions.js';
 import { FileExtensions } from './extensions/from-files.js';
+import { Rewired } from './revision.js';
 import { readSettings } from './settings.js';
 
 /** The options that decide a plan, with their defaults filled in. */
@@ -35,11 +37,13 @@ export interface PlanSettings
   readonly sessions?: { readonly store?: unknown };
 }
 
-/** Makes plans, and keeps from one to the next what has not changed: parsed files, modules, classes and values. */
+/** Makes plans, and keeps from one to the next what has not changed: files, modules, layers, values and beans. */
 export class Planner {
   readonly #overlays: OverlayCache = new Map();
-
   readonly #app = new AppCache();
+  readonly #linked: LinkMemo = new Memo();
+  readonly #merged: MergeMemo = new Memo();
+  #deployed: DeployMemo = new Memo();
   #definitions: DefinitionCache | undefined;
 
   readonly fileExtensions = new FileExtensions();
@@ -52,8 +56,14 @@ export class Planner {
   };
 
   async plan(settings: PlanSettings, problems: Problems, pause = NO_PAUSE): Promise<PlanResult> {
+    const plan = (): Promise<PlanResult> => this.#plan(settings, problems, pause);
+    const planAnew = (error: unknown): Promise<PlanResult> => {
+      if (!(error instanceof Rewired)) throw error;
+      this.#deployed = new Memo();
+      return plan();
+    };
     const result = await guardHeap(
-      () => this.#plan(settings, problems, pause),
+      () => plan().catch(planAnew),
       (error) => problems.add(error),
     );
     if (!result) this.#overlays.clear(); // The overlay that was too large must not go on filling the heap.
@@ -96,7 +106,7 @@ export class Planner {
     const app = await scanApp(input, added, modules, this.#app, problems, pause);
     if (!app) return failure;
     await pause();
-    const linked = await link(input, app, problems);
+    const linked = await link(input, app, problems, this.#linked, pause);
     await pause();
 
     const { names } = app.resolver;
@@ -109,9 +119,9 @@ export class Planner {
     };
     const files = new Set(overlayFiles);
     const linker = new ValueLinker(app, properties);
-    const merged = merge(linked, context);
+    const merged = merge(linked, context, this.#merged);
     await pause();
-    this.#definitions = new DefinitionCache(sources, problems.secrets.known.names, this.#definitions);
+    this.#definitions = new DefinitionCache(properties, problems.secrets.known.names, this.#definitions);
     const valueContext = { ...settings, ...context, linker, properties, files };
     const compiled = await compileDefinitions(merged, valueContext, this.#definitions, pause);
     const known = { exports: names.exports, excludedExports: app.catalog.excludedExports(), enabled: linked.enabled };
@@ -119,6 +129,7 @@ export class Planner {
       { ...known, ...compiled, storesSessions: !!settings.sessions?.store },
       extensions,
       context,
+      this.#deployed,
       pause,
     );
     await pause();

@@ -1,13 +1,17 @@
 // Scans the app: finds its modules, imports those that no filter excludes, and lists what they export.
+import { declarationEdits } from '../classes/annotations/declarations.js';
 import { ClassDescriptions, DescriptionCache } from '../classes/describe.js';
 import type { AnnotationType } from '../model/annotation.js';
+import { Memo } from '../model/memo.js';
 import type { Pause } from '../model/pause.js';
 import type { Class } from '../model/types.js';
-import type { Problems } from '../problems/collector.js';
+import type { Finding, Problems } from '../problems/collector.js';
 import type { App } from './names/app.js';
 import { ModuleCache, type Modules } from './modules/modules.js';
 import { NameResolver, type NameSettings } from './names/name-resolver.js';
-import { Catalog } from './scan/catalog.js';
+import { Catalog, type ActiveFilters } from './scan/catalog.js';
+import type { ScannedFile } from './scan/files.js';
+import type { Matcher } from './scan/filters.js';
 import { activeFilters, scannedFiles, type ScanCache, type ScanInput } from './scan/scan.js';
 import { ProjectTypes, type TypesSettings } from './types/project-types.js';
 import { TypeMatcher } from './types/type-matcher.js';
@@ -16,6 +20,7 @@ import { TypeMatcher } from './types/type-matcher.js';
 export class AppCache {
   readonly scans: ScanCache = new Map();
   readonly modules = new ModuleCache();
+  readonly catalog = new Memo<{ readonly catalog: Catalog; readonly warnings: readonly Finding[] }>();
   readonly descriptions = new DescriptionCache(() => this.modules.exports.size);
 
   /** Read for the first plan. A reload goes on with the code that runs, and so with its types. */
@@ -45,20 +50,44 @@ export async function scanApp(
   const filters = await activeFilters(input, files, modules, (text, at) => early.isAvailable(text, at), problems);
   if (problems.errorCount > errors) return undefined;
 
-  const catalog = new Catalog(filters, modules, root);
+  const known = cache.catalog.get(catalogInputs(input, files, filters, added));
+  const catalog = known?.catalog ?? new Catalog(filters, modules, root);
   problems.locate = (origin) => catalog.locate(origin);
-  await catalog.fill(input.classes, files, !!types, problems);
-  if (catalog.incomplete) return undefined;
-  catalog.add(added);
-  catalog.warnOfOtherVersions(problems);
-  if (files.length) catalog.warnOfCopies(problems);
-  await pause();
+  const found = problems.count;
+  if (known) problems.addAll(known.warnings);
+  else {
+    await catalog.fill(input.classes, files, !!types, problems);
+    if (catalog.incomplete) return undefined;
+    catalog.add(added);
+    catalog.warnOfOtherVersions(problems);
+    if (files.length) catalog.warnOfCopies(problems);
+    await pause();
+  }
   const matcher = types && new TypeMatcher(types, input, catalog, modules, problems);
-  if (matcher && !(await matcher.matchCatalog(files))) return undefined;
+  if (!known && matcher && !(await matcher.matchCatalog(files))) return undefined;
+  if (!known && problems.errorCount === errors)
+    cache.catalog.set(catalogInputs(input, files, filters, added), {
+      catalog,
+      warnings: problems.findings.slice(found),
+    });
   const resolver = new NameResolver(input, catalog, modules, matcher);
   return {
     catalog,
+    modules,
     resolver,
     classes: new ClassDescriptions(resolver.names, problems.secrets, types?.declared, cache.descriptions),
   };
+}
+
+/** All that a catalog is made from. A module that has been imported does not change. */
+function catalogInputs(
+  { classes }: ScanInput,
+  files: readonly ScannedFile[],
+  { exclude, only }: ActiveFilters,
+  added: readonly unknown[],
+): unknown {
+  // A filter from the `scan` option has a new origin in each plan, with no place in a text.
+  const describe = ({ filter: { by, text, origin } }: Matcher): unknown => [by, text, origin.source?.text && origin];
+  const listed = Array.isArray(classes) ? [...(classes as object[])] : { ...classes };
+  return [listed, files, exclude.map(describe), only.map(describe), added, declarationEdits()];
 }

@@ -1,15 +1,15 @@
 // Merges the linked layers over the classes. This runs once for each plan, and neither waits nor reads a file.
 import { producersOf, typeClosure } from '../classes/bean-types.js';
-import type { FailedEntry, Linked, LinkedEntry } from '../discovery/link/linked.js';
+import type { FailedEntry, Linked, LinkedEntry, LinkedLayer } from '../discovery/link/linked.js';
 import type { AbsentBean } from '../discovery/scan/catalog.js';
+import type { Memo } from '../model/memo.js';
 import type { TypeRef } from '../model/types.js';
 import { ContainerError, fault, originOf } from '../problems/errors.js';
-import type { Origin } from '../problems/origin.js';
 import { closest } from '../problems/suggest.js';
 import type { EntryContext } from './context.js';
 import { typesOf, type MergedDefinition } from './definition.js';
 import { discoverClasses } from './entries/discovered-classes.js';
-import { fileState, Merger } from './entries/merger.js';
+import { fileState, Merger, type MergeState } from './entries/merger.js';
 import { applySetting } from './entries/set-option.js';
 
 /** The classes and virtual producers as the layers left them. */
@@ -18,24 +18,68 @@ export interface Merged {
   readonly absences: readonly AbsentBean[];
 }
 
+/** The classes with the layers under the hot-fixes applied, and what merging them has told the rest of the plan. */
+interface Base extends MergeState {
+  readonly secretNames: readonly string[];
+  /** These have got keys, which are numbered in this order if their names are alike. */
+  readonly unexported: readonly TypeRef[];
+}
+
+/** What merging keeps from one plan for the next. */
+export type MergeMemo = Memo<Base>;
+
 /** Applies every entry in order, and then the `set` option. */
-export function merge(linked: Linked, context: EntryContext): Merged {
+export function merge(linked: Linked, context: EntryContext, memo: MergeMemo): Merged {
   const { problems, uncertainTypes } = context;
+  if (linked.isIncomplete) uncertainTypes.add('everything');
+  const [base, fixes] = [false, true].map((isHotfix) => linked.layers.filter((layer) => layer.isHotfix === isHotfix));
+  const merger = new Merger(linked, context, mergeBase({ ...linked, layers: base! }, context, memo));
+  applyLayers(fixes!, merger, context);
+  for (const setting of linked.settings) {
+    try {
+      applySetting(setting, merger);
+    } catch (error) {
+      if (!isAboutTarget(error) || !uncertainTypes.size) problems.add(error, setting.origin);
+    }
+  }
+  problems.addAll(linked.findings);
+  if (linked.findings.length) uncertainTypes.add('everything');
+  const definitions = merger.registry.all();
+  return { definitions, absences: [...stillAbsent(merger.absences, definitions, linked.absences), ...linked.absences] };
+}
+
+/** Merges the layers that a hot-fix leaves as they are, or takes them over from an earlier plan. */
+function mergeBase(linked: Linked, context: EntryContext, memo: MergeMemo): MergeState {
+  const { names, classes, problems, uncertainTypes } = context;
+  const { secrets } = problems;
+  const { mode, exclusions, annotationRoles, layers, enabled, introductions } = linked;
+  const app = [linked.classes, classes.version, introductions, annotationRoles.snapshot];
+  const inputs = [app, mode, exclusions, enabled.alternatives, layers];
+  const known = memo.get(inputs);
+  if (known) {
+    for (const name of known.secretNames) secrets.addName(name);
+    for (const type of known.unexported) names.keyOf(type);
+    return known;
+  }
+  const otherEffects = (): number => problems.count + secrets.additions;
+  const before = otherEffects();
   const merger = new Merger(linked, context);
-  /** A bean that is not found because an earlier entry failed is no second problem. */
-  const report = (error: unknown, isUncertain: boolean, origin: Origin): void => {
-    const isAboutTarget = error instanceof ContainerError && error.code.endsWith('_TARGET');
-    if (!isAboutTarget || !isUncertain) problems.add(error, origin);
-  };
+  discoverClasses(linked, merger, context);
+  applyLayers(layers, merger, context);
+  const { registry, absences, removed } = merger;
+  if (otherEffects() === before && !uncertainTypes.size)
+    memo.set(inputs, { registry, absences, removed, secretNames: secrets.known.names, unexported: names.unexported() });
+  return merger;
+}
+
+function applyLayers(layers: readonly LinkedLayer[], merger: Merger, { problems, uncertainTypes }: EntryContext): void {
   const fail = ({ error, origin, likelySubject }: FailedEntry, subject?: TypeRef): void => {
-    report(error, uncertainTypes.has('everything') || uncertainTypes.has(subject!), origin);
+    const isUncertain = uncertainTypes.has('everything') || uncertainTypes.has(subject!);
+    if (!isAboutTarget(error) || !isUncertain) problems.add(error, origin);
     for (const type of likelySubject ? relatedTypes(likelySubject, merger) : (['everything'] as const))
       uncertainTypes.add(type);
   };
-
-  if (linked.isIncomplete) uncertainTypes.add('everything');
-  discoverClasses(linked, merger, context);
-  for (const layer of linked.layers) {
+  for (const layer of layers) {
     const file = fileState(layer);
     for (const entry of layer.entries) {
       try {
@@ -49,17 +93,11 @@ export function merge(linked: Linked, context: EntryContext): Merged {
       }
     }
   }
-  for (const setting of linked.settings) {
-    try {
-      applySetting(setting, merger);
-    } catch (error) {
-      report(error, uncertainTypes.size > 0, setting.origin);
-    }
-  }
-  problems.addAll(linked.findings);
-  if (linked.findings.length) uncertainTypes.add('everything');
-  const definitions = merger.registry.all();
-  return { definitions, absences: [...stillAbsent(merger.absences, definitions, linked.absences), ...linked.absences] };
+}
+
+/** Whether a bean was not found. Where an earlier entry has failed, that is no second problem. */
+function isAboutTarget(error: unknown): boolean {
+  return error instanceof ContainerError && error.code.endsWith('_TARGET');
 }
 
 /** The problem of a subject that is neither a type nor a bean, with the id or name that was probably meant. */

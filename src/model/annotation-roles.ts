@@ -1,4 +1,4 @@
-import type { Annotation, AnnotationRole, AnnotationType } from './annotation.js';
+import { annotationKey, type Annotation, type AnnotationRole, type AnnotationType } from './annotation.js';
 import { EMPTY, plus } from './lists.js';
 
 /** The roles that overlays and extensions have given, each with the annotations that the type brings with it. */
@@ -17,6 +17,11 @@ export class AnnotationRoles {
 
   get given(): GivenRoles {
     return this.#given;
+  }
+
+  /** The given roles, as data to compare with that of another plan. */
+  get snapshot(): unknown {
+    return [...this.#given].map(([type, { role, meta }]) => [type, role, meta.map(annotationKey)]);
   }
 
   /** Whether a type may be given a role: it is the app's own, and has no other role. */

@@ -44,3 +44,10 @@ export function countOf(part: string, text: string): number {
   for (let at = text.indexOf(part); at !== -1; at = text.indexOf(part, at + part.length)) count++;
   return count;
 }
+
+/** A map with an entry for each item. Unlike `new Map(pairs)`, this makes no pair. */
+export function mapBy<T, K, V>(items: readonly T[], keyOf: (item: T) => K, valueOf: (item: T) => V): Map<K, V> {
+  const map = new Map<K, V>();
+  items.forEach((item) => map.set(keyOf(item), valueOf(item)));
+  return map;
+}

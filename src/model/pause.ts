@@ -18,3 +18,14 @@ export function timeSlices(): Pause {
   };
   return () => (performance.now() - start < SLICE ? undefined : giveWay());
 }
+
+/** As `map`, with a pause after each item. */
+export async function mapWithPauses<T, R>(items: readonly T[], work: (item: T) => R, pause: Pause): Promise<R[]> {
+  const results: R[] = [];
+  for (let at = 0; at < items.length; at++) {
+    results.push(work(items[at]!));
+    const turn = pause();
+    if (turn) await turn;
+  }
+  return results;
+}

@@ -45,6 +45,11 @@ export class TypeNames {
     return this.#keys.get(type) ?? this.#assign(type, this.exports.get(type)?.key ?? this.#unexportedKey(type));
   }
 
+  /** The types that have got a key and that no module exports, in the order in which they got it. */
+  unexported(): TypeRef[] {
+    return [...this.#keys.keys()].filter((type) => !this.exports.has(type)) as TypeRef[];
+  }
+
   #unexportedKey(type: TypeRef): string {
     if (!(type instanceof Token)) return type.name;
     if (!type.args.length) return type.module ? `${type.module}#${type.name}` : type.name;

@@ -2,7 +2,7 @@
 import { annotationKey } from '../model/annotation.js';
 import { identityOf, valueKey } from '../model/identity.js';
 import { append } from '../model/lists.js';
-import type { Pause } from '../model/pause.js';
+import { mapWithPauses, type Pause } from '../model/pause.js';
 import { typeKey } from '../model/types.js';
 import { hasInjection, partsOf, type Recipe } from '../values/recipe.js';
 import {
@@ -126,13 +126,10 @@ function signatureOf(bean: PlannedBean): string {
   return signature;
 }
 
-/** Does most of the work of comparing some plans beforehand, with pauses, so that `comparePlans` is over soon. */
-export async function prepareComparison(plans: readonly Plan[], pause: Pause): Promise<void> {
-  for (const bean of plans.flatMap(({ beans }) => beans)) {
-    const turn = pause();
-    if (turn) await turn;
-    signatureOf(bean);
-  }
+/** Does most of the work of comparing two plans beforehand, with pauses, so that `comparePlans` is over soon. */
+export async function prepareComparison(before: Plan, after: Plan, pause: Pause): Promise<void> {
+  const own = (plan: Plan, other: Plan): PlannedBean[] => plan.beans.filter((bean, at) => bean !== other.beans[at]);
+  await mapWithPauses([...own(before, after), ...own(after, before)], signatureOf, pause);
 }
 
 /** Whether a bean with the same definition gets other beans than it did. */
@@ -199,12 +196,14 @@ export function comparePlans(before: Plan, after: Plan, state: RunningState = {}
   const live = new Map<PlannedBean, string[]>();
   const note = (bean: PlannedBean): unknown => changed.add(outermost(bean).name);
 
-  for (const old of before.beans) {
+  // A bean that the two share uses only beans that they share.
+  const unshared = after.beans.filter((bean, at) => bean !== before.beans[at]);
+  for (const old of before.wiring === after.wiring ? [] : before.beans) {
     if (beansByKey(after).get(old.key)) continue;
     note(old);
     stale.set(old.key, old);
   }
-  for (const bean of after.beans) {
+  for (const bean of unshared) {
     const old = beansByKey(before).get(bean.key);
     if (!old || signatureOf(old) !== signatureOf(bean)) {
       for (const each of old ? [old, bean] : [bean]) note(each);
@@ -229,7 +228,7 @@ export function comparePlans(before: Plan, after: Plan, state: RunningState = {}
 
   // A change reaches whatever holds the bean without a proxy, was made by it, or read it in an expression.
   const dependants = new Map<string, PlannedBean[]>();
-  for (const bean of stale.size || live.size ? after.beans : [])
+  for (const bean of stale.size || live.size ? (attachments.length ? after.beans : unshared) : [])
     for (const need of bean.needs) append(dependants, need.key, bean);
   for (const { bean, target } of holders) append(dependants, target.key, bean);
   const read = new Set<PlannedBean>();

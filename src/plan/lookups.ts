@@ -1,5 +1,6 @@
 // The indexes and helpers that work over a plan. A plan is only data, so each is built beside it, when first needed.
 import { AnnotationRoles } from '../model/annotation-roles.js';
+import { mapBy } from '../model/lists.js';
 import { TypeNames } from '../model/type-names.js';
 import { Secrets } from '../problems/secrets.js';
 import { Properties } from '../values/properties.js';
@@ -12,12 +13,21 @@ function perPlan<T>(build: (plan: Plan) => T): (plan: Plan) => T {
   return (plan) => built.get(plan) ?? built.set(plan, build(plan)).get(plan)!;
 }
 
+/** By the list of beans, so that a plan goes on with the resolver that validated it. */
+const resolvers = new WeakMap<Plan['injectable'], Resolver>();
+
 /** Matches types, qualifiers and names to a plan's beans. */
-export const resolverOf = perPlan(({ injectable, hierarchy }) => new Resolver(injectable, hierarchy));
+export function resolverOf({ injectable, hierarchy }: Pick<Plan, 'injectable' | 'hierarchy'>): Resolver {
+  return resolvers.get(injectable) ?? resolvers.set(injectable, new Resolver(injectable, hierarchy)).get(injectable)!;
+}
 
 /** A plan's beans by key. */
-export const beansByKey = perPlan(
-  ({ beans }): ReadonlyMap<string, PlannedBean> => new Map(beans.map((bean) => [bean.key, bean])),
+export const beansByKey = perPlan(({ beans }): ReadonlyMap<string, PlannedBean> =>
+  mapBy(
+    beans,
+    ({ key }) => key,
+    (bean) => bean,
+  ),
 );
 
 /** What messages call a plan's types. */

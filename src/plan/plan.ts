@@ -36,6 +36,8 @@ export interface Plan extends Absences {
   readonly beans: readonly PlannedBean[];
   /** Those that can be injected, in the order of discovery. */
   readonly injectable: readonly PlannedBean[];
+  /** Two plans have the same only if each look-up finds the bean of the same key in both. They may then share beans. */
+  readonly wiring: symbol;
   /** Outermost first. */
   readonly interceptors: readonly EnabledInterceptor[];
   readonly decorators: readonly EnabledDecorator[];

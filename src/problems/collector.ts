@@ -33,6 +33,11 @@ export class Problems {
     this.secrets = secrets;
   }
 
+  /** How many errors and warnings have been found. */
+  get count(): number {
+    return this.#findings.length;
+  }
+
   get errorCount(): number {
     return this.#errors;
   }

@@ -32,6 +32,7 @@ export class Attempt {
   readonly comparison: Comparison;
   readonly #runtime: Runtime;
   readonly #old: Generation;
+  readonly #plan: Plan;
   readonly next: Generation;
   readonly #live: LiveFields;
   readonly #holders: ReadonlySet<string>;
@@ -43,10 +44,11 @@ export class Attempt {
   constructor(runtime: Runtime, plan: Plan, attachments: readonly Attachment[], ghosts: Ghosts | undefined) {
     const old = (this.#old = runtime.latest);
     this.#runtime = runtime;
+    this.#plan = plan;
     this.#ghosts = ghosts;
     this.comparison = comparePlans(old.plan, plan, {
       attachments,
-      follows: (from, to) => (old.handles.get(from.key)?.destination(plan) ?? from).key === to.key,
+      follows: (from, to) => (this.#destinationOf(from.key) ?? from).key === to.key,
       // A bean with no instance yet gets a new cell. In a shared cell, a refused `Live` value could outlast the attempt.
       hasNoInstance: ({ key, sharing }) => sharing === 'application' && old.cells.get(key)?.instance === undefined,
     });
@@ -54,8 +56,19 @@ export class Attempt {
     const { stale } = this.comparison;
     this.next = new Generation(plan, runtime, ({ key }) => (stale.has(key) ? undefined : old.cells.get(key)));
     this.#live = new LiveFields(this.comparison.live, this.next);
-    for (const [key, handle] of old.handles)
-      if (!stale.has(key) && handle.destination(plan)?.key === key) this.next.handles.set(key, handle);
+    old.handles.forEach((handle, key) => {
+      if (!stale.has(key) && this.#destinationOf(key)?.key === key) this.next.handles.set(key, handle);
+    });
+  }
+
+  get #isRewired(): boolean {
+    return this.#plan.wiring !== this.#old.plan.wiring;
+  }
+
+  /** The bean that the proxy of an old bean will stand for, if it has a proxy. */
+  #destinationOf(key: string): PlannedBean | undefined {
+    const handle = this.#old.handles.get(key);
+    return handle && (this.#isRewired ? handle.destination(this.#plan) : beansByKey(this.#plan).get(key));
   }
 
   /**
@@ -112,16 +125,18 @@ export class Attempt {
   /** The new beans that must be created before the swap: the eager ones, and those that replace a live instance. */
   #unprepared(): PlannedBean[] {
     const { plan, cells } = this.next;
-    const wanted = new Set(
-      plan.beans.filter(
-        (bean) => isCreatedAtStart(bean, this.#runtime.settings.eager) && this.comparison.stale.has(bean.key),
-      ),
-    );
-    for (const [key, cell] of this.#old.cells) {
-      if (cell.instance === undefined && !cell.creating) continue;
-      const handle = this.#old.handles.get(key);
-      for (const successor of [beansByKey(plan).get(key), handle?.destination(plan)]) {
-        if (successor && (isApplicationWide(successor) || (handle && successor.sharing === 'dependent')))
+    const { stale } = this.comparison;
+    const wanted = new Set<PlannedBean>();
+    for (const key of stale.keys()) {
+      const bean = beansByKey(plan).get(key);
+      if (bean && isCreatedAtStart(bean, this.#runtime.settings.eager)) wanted.add(bean);
+    }
+    // A bean that is not stale keeps its cell, so only its proxy can lead to one that is missing.
+    for (const key of (this.#isRewired ? this.#old.cells : stale).keys()) {
+      if (!isAlive(this.#old.cells.get(key))) continue;
+      const hasProxy = this.#old.handles.has(key);
+      for (const successor of [beansByKey(plan).get(key), this.#destinationOf(key)]) {
+        if (successor && (isApplicationWide(successor) || (hasProxy && successor.sharing === 'dependent')))
           wanted.add(successor);
       }
     }
@@ -145,16 +160,16 @@ export class Attempt {
   #swap(): Cell[] {
     const [old, next] = [this.#old, this.next];
     // Callers keep getting the very proxies that they already hold.
-    for (const [key, handle] of old.handles) {
-      const destination = handle.destination(next.plan)?.key;
+    old.handles.forEach((handle, key) => {
+      const destination = this.#destinationOf(key)?.key;
       if (destination === key || (destination !== undefined && !next.handles.has(destination)))
         next.handles.set(destination, handle);
-    }
-    for (const bean of next.plan.beans) {
+    });
+    next.plan.beans.forEach((bean) => {
       const cell = next.cells.get(bean.key)!;
       cell.bean = bean;
       cell.attempt = undefined;
-    }
+    });
     next.generationRef.unpin();
     this.#runtime.install(next);
     // Empty cells are retired too, because a creation that began before the swap may still fill one.

@@ -6,13 +6,15 @@ import type { Generation } from '../runtime/creation/generation.js';
 
 /** The attachments of a generation's live instances, as a move to `next` finds them. */
 export function attachmentsIn(generation: Generation, next: Plan): Attachment[] {
-  return [...generation.cells.values()].flatMap(({ bean: holder, instance, attachedTo }) =>
-    [...((instance !== undefined && attachedTo?.keys()) || [])].map((cell) => {
-      const { key } = cell.bean;
-      const isMoved = (generation.handles.get(key)?.destination(next)?.key ?? key) !== key;
-      return { holder, target: cell.bean, isLost: isMoved || generation.cells.get(key) !== cell };
-    }),
-  );
+  return [...generation.cells.values()]
+    .filter(({ instance, attachedTo }) => attachedTo && instance !== undefined)
+    .flatMap(({ bean: holder, attachedTo }) =>
+      [...attachedTo!.keys()].map((cell) => {
+        const { key } = cell.bean;
+        const isMoved = (generation.handles.get(key)?.destination(next)?.key ?? key) !== key;
+        return { holder, target: cell.bean, isLost: isMoved || generation.cells.get(key) !== cell };
+      }),
+    );
 }
 
 /** A warning for each holder that a reload keeps, while it replaces what that holder is attached to. */
@@ -39,12 +41,14 @@ export function staleHolders(attachments: readonly Attachment[], { stale }: Comp
  * not created again, because what else it does at the start, such as a migration, may have to happen only once.
  */
 export function staleJobs({ cells }: Generation, { stale }: Comparison): Finding[] {
-  return [...cells.values()].flatMap(({ bean, attachedAtStart }) =>
-    [...((!stale.has(bean.key) && attachedAtStart?.keys()) || [])]
-      .filter((target) => stale.has(target.bean.key) && cells.get(target.bean.key) === target)
-      .map(({ bean: target }) => {
-        const message = `${bean.name} set a property on ${target.name}, or passed it a function, while it observed the start, and the new instance does not have that. If it needs it, attach in PostConstruct, which safeReload does again, or restart.`;
-        return { severity: 'warning', code: 'STALE_HOLDER', message, origin: stale.get(target.key)!.origin };
-      }),
-  );
+  return [...cells.values()]
+    .filter(({ bean, attachedAtStart }) => attachedAtStart && !stale.has(bean.key))
+    .flatMap(({ bean, attachedAtStart }) =>
+      [...attachedAtStart!.keys()]
+        .filter((target) => stale.has(target.bean.key) && cells.get(target.bean.key) === target)
+        .map(({ bean: target }) => {
+          const message = `${bean.name} set a property on ${target.name}, or passed it a function, while it observed the start, and the new instance does not have that. If it needs it, attach in PostConstruct, which safeReload does again, or restart.`;
+          return { severity: 'warning', code: 'STALE_HOLDER', message, origin: stale.get(target.key)!.origin };
+        }),
+    );
 }

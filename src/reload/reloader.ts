@@ -1,5 +1,5 @@
 import { ReloadApplied, ReloadRefused, ReloadReverted, type ReloadResult } from '../model/events.js';
-import { timeSlices } from '../model/pause.js';
+import { mapWithPauses, timeSlices } from '../model/pause.js';
 import { isSameData } from '../model/same-data.js';
 import type { Reading } from '../model/status.js';
 import { plansDiffer, prepareComparison } from '../plan/compare.js';
@@ -122,7 +122,7 @@ export class Reloader {
     const { plan, files, reading } = await this.#host.makePlan(problems);
     // The old values are masked too. They are added only now, so that the new plan does not keep them.
     for (const value of earlier.secrets.values) problems.secrets.addValue(value);
-    if (plan) await prepareComparison([earlier, plan], timeSlices());
+    if (plan) await this.#prepare(earlier, plan);
     this.files = [...new Set([...this.files, ...files, ...(plan ? [] : modulesBeside(this.#settings.hotfixPlaces))])];
     if ((await this.listener?.after(waitForStable)) === false) return undefined;
     this.#reading = reading;
@@ -149,6 +149,14 @@ export class Reloader {
       { applied: true, changed, problems: withoutOldNews(problems.list(), earlier) },
       new ReloadApplied(changed, this.log.digest),
     );
+  }
+
+  /** Works out beforehand, with pauses, what a switch has to know in one step. */
+  async #prepare(earlier: Plan, plan: Plan): Promise<void> {
+    const pause = timeSlices();
+    await prepareComparison(earlier, plan, pause);
+    if (plan.wiring === earlier.wiring) return;
+    await mapWithPauses([...this.#runtime.latest.handles.values()], (handle) => handle.destination(plan), pause);
   }
 
   /** Puts back the plan from before a reload on probation. Resolves to whether it could. */

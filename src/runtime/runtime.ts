@@ -86,10 +86,14 @@ export class Runtime implements ContextHost, CreationHost {
 
   /** Puts a generation in force. Whatever was cached or compiled for the last is dropped. */
   install(generation: Generation): void {
+    const previous = this.generations.latest as Generation | undefined;
     this.generations.latest = generation;
     this.observesContexts = generation.plan.observers.some(({ type }) => type === ContextEvent || type === Object);
     this.invalidateCaches();
-    for (const handle of generation.handles.values()) handle.refreshKeys();
+    generation.handles.forEach((handle, key) => {
+      const isKept = previous?.handles.get(key) === handle && previous.cells.get(key) === generation.cells.get(key);
+      if (!isKept) handle.refreshKeys();
+    });
   }
 
   /** Makes every proxy, every look-up and all compiled code find their instances afresh. */

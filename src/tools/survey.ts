@@ -9,6 +9,7 @@ import type { EntryContext } from '../merge/context.js';
 import { merge } from '../merge/merge.js';
 import { AnnotationRoles } from '../model/annotation-roles.js';
 import { emptyOverlay, type Overlay } from '../model/overlay.js';
+import { Memo } from '../model/memo.js';
 import { NO_PAUSE } from '../model/pause.js';
 import type { TypeRef } from '../model/types.js';
 import { readLayers, type Layer } from '../overlay/layers/layers.js';
@@ -72,6 +73,6 @@ export async function survey(settings: Settings, overlays: readonly Overlay[]): 
     problems,
     uncertainTypes: new Set(),
   };
-  const { definitions } = merge(await link(input, app, problems), context);
+  const { definitions } = merge(await link(input, app, problems, new Memo(), NO_PAUSE), context, new Memo());
   return { ...app, beans: new Set(definitions.map(({ subject }) => subject)) };
 }

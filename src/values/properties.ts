@@ -69,6 +69,7 @@ export class Properties {
   /** Each ring's problem, under all its members, so that it is reported once. */
   readonly #rings = new Map<PropertySpec, ContainerError>();
 
+  #snapshot: unknown;
   readonly #earlier: Definitions | undefined;
   readonly #indexes: Partial<Record<'hotfix' | 'base', Definitions>> = {};
 
@@ -78,6 +79,14 @@ export class Properties {
     this.env = sources.env;
     this.#sources = sources;
     this.#secrets = secrets;
+  }
+
+  /** All that a look-up can find at present, as data to compare with that of another plan. */
+  get snapshot(): unknown {
+    if (this.#snapshot) return this.#snapshot;
+    const { hotfix, option, env, base } = this.#sources;
+    const written = [hotfix, base].map((layers) => layers.filter(({ size }) => size > 0));
+    return (this.#snapshot = [written, JSON.stringify([Object.entries(option).map(describeOption), env])]);
   }
 
   /** The names that the overlays and the option define. */
@@ -301,4 +310,11 @@ function plainText({ parts }: Expansion, origin: Origin): string {
     'An expression cannot stand here, since this is needed before any bean exists. Use a ${placeholder}.',
     origin,
   );
+}
+
+/** An entry of the `properties` option, as a placeholder reads it. */
+function describeOption([name, value]: [string, unknown]): unknown {
+  return value === undefined || value === null
+    ? [name]
+    : [name, Array.isArray(value) ? listText(value) : String(value)];
 }

@@ -34,19 +34,14 @@ export class BeanBuilder {
     this.#handlers = new HandlerBuilder(context, (bean) => this.#wiring(bean));
   }
 
-  /** Each definition's bean, followed by its producers. */
-  build(definitions: readonly CompiledDefinition[]): PlannedBean[] {
-    const beans: PlannedBean[] = [];
-    for (const definition of definitions) {
-      const { producer, type } = definition;
-      const bean = producer ? this.#virtualProducer(definition) : this.classBean(definition);
-      beans.push(bean);
-      if (producer) continue;
-      const producing = producersOf(type);
-      if (producing.length || type.methods.size) beans.push(...this.#memberBeans(bean, type, producing));
-    }
-    return beans;
-  }
+  /** A definition's bean, followed by its producers. */
+  readonly build = (definition: CompiledDefinition): PlannedBean[] => {
+    const { producer, type } = definition;
+    if (producer) return [this.#virtualProducer(definition)];
+    const bean = this.classBean(definition);
+    const producing = producersOf(type);
+    return producing.length || type.methods.size ? [bean, ...this.#memberBeans(bean, type, producing)] : [bean];
+  };
 
   /** A class's producers, with their disposers. Its observers are noted on its own bean. */
   #memberBeans(bean: PlannedBean, type: AnnotatedType, producing: readonly AnnotatedMember[]): PlannedBean[] {

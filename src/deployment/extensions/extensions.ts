@@ -66,6 +66,16 @@ export class Extensions {
     return this.#calls.failed;
   }
 
+  /** Whether one may change a bean once that has been built. */
+  get changeBeans(): boolean {
+    return this.#calls.listens(
+      'processInjectionPoint',
+      'processInjectionTarget',
+      'processBeanAttributes',
+      'processProducer',
+    );
+  }
+
   /** The files that they read, or looked for. */
   get files(): ReadonlySet<string> {
     return this.#calls.files;
@@ -169,7 +179,7 @@ export class Extensions {
       previewBeans: () => {
         // What is wrong with them is found again when the real ones are built.
         const draft = { ...context, problems: context.problems.draft() };
-        const beans = new BeanBuilder(draft).build(left());
+        const beans = left().flatMap(new BeanBuilder(draft).build);
         return enable(beans, new Specialisations(beans, draft), enablement, draft).beans.map(beanView);
       },
       resolve: (beans) => {
@@ -186,15 +196,7 @@ export class Extensions {
     specialisations: Specialisations,
     { enabled }: EnablementInput,
   ): Promise<readonly PlannedBean[]> {
-    if (
-      !this.#calls.listens(
-        'processInjectionPoint',
-        'processInjectionTarget',
-        'processBeanAttributes',
-        'processProducer',
-      )
-    )
-      return beans;
+    if (!this.changeBeans) return beans;
     const vetoed = new Set<PlannedBean>();
     const fire = (bean: PlannedBean): Promise<void> =>
       this.#calls.fire(

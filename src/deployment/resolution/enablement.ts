@@ -38,8 +38,13 @@ export function isDisabledAlternative(bean: PlannedBean, enabled: EnabledTypes):
 }
 
 /** Whether a bean has to be enabled, is a producer in one that may have to be, or specialises another. */
-function isSpecial({ kind, alternative, owner, element }: PlannedBean): boolean {
-  return kind === 'interceptor' || kind === 'decorator' || alternative || !!owner || !!factOf(element, Specializes);
+function isSpecial(bean: PlannedBean): boolean {
+  return bean.kind === 'interceptor' || bean.kind === 'decorator' || !!bean.owner || !isAlwaysOn(bean);
+}
+
+/** Whether a bean neither needs to be ranked, nor takes anything over from another. */
+export function isAlwaysOn({ alternative, element }: PlannedBean): boolean {
+  return !alternative && !factOf(element, Specializes);
 }
 
 /** Decides which beans take part, and ranks the alternatives and orders the interceptors and decorators among them. */

@@ -178,21 +178,29 @@ function order(beans: readonly PlannedBean[], anyUse: Edges, problems: Problems)
   return ordered;
 }
 
-/** Fills in each bean's dependencies and flags, reports cycles, and returns the beans with each after what it uses. */
-export function analyse(beans: readonly PlannedBean[], resolver: Resolver, problems: Problems): PlannedBean[] {
+/**
+ * Fills in the dependencies and flags of the beans that were `built` for this plan, and returns `all` with each after
+ * what it uses. It finds that order and reports cycles, unless `knownOrder` gives it.
+ */
+export function analyse(
+  { all, built }: Readonly<Record<'all' | 'built', readonly PlannedBean[]>>,
+  resolver: Resolver,
+  problems: Problems,
+  knownOrder: PlannedBean[] | undefined,
+): PlannedBean[] {
   const points: Indirect[] = [];
-  beans.forEach((bean) => connect(bean, points));
-  const indirect = indirectUses(points, beans, resolver);
+  built.forEach((bean) => connect(bean, points));
+  const indirect = indirectUses(points, all, resolver);
   const anyUse: Edges = (bean) => (indirect.has(bean) ? [...bean.uses, ...indirect.get(bean)!] : bean.uses);
-  const ordered = order(beans, anyUse, problems);
+  const ordered = knownOrder ?? order(all, anyUse, problems);
   for (const bean of indirect.keys()) bean.uses = anyUse(bean);
 
-  if (beans.some(({ async, tracked }) => async || tracked)) {
+  if (all.some(({ async, tracked }) => async || tracked)) {
     const dependants = new Map<PlannedBean, PlannedBean[]>();
-    for (const bean of beans) for (const need of bean.needs) append(dependants, need, bean);
-    spread(beans, dependants, 'async', () => true);
-    spread(beans, dependants, 'waits', (bean) => !isApplicationWide(bean));
-    spread(beans, dependants, 'tracked', ({ sharing }) => sharing === 'dependent');
+    for (const bean of built) for (const need of bean.needs) append(dependants, need, bean);
+    spread(all, dependants, 'async', () => true);
+    spread(all, dependants, 'waits', (bean) => !isApplicationWide(bean));
+    spread(all, dependants, 'tracked', ({ sharing }) => sharing === 'dependent');
   }
   return ordered;
 }

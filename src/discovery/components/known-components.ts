@@ -46,7 +46,7 @@ export class KnownComponents {
     this.#roles = roles;
     for (const found of app.catalog.classes()) {
       const facts = this.factsOf(found.class);
-      if (!facts || app.catalog.excludedClasses.has(found.class)) continue;
+      if (!facts || app.resolver.excludedClasses.has(found.class)) continue;
       if (whyNoBean(facts.type, found.isListed, mode, roles)) {
         const isOnlyNamed =
           facts.named !== undefined && !facts.scope && !facts.isAlternative && !has(facts.type, Vetoed);

@@ -4,7 +4,9 @@ import { AnnotationRoles } from '../../model/annotation-roles.js';
 import { isAnnotationType, type Annotation } from '../../model/annotation.js';
 import { CLASS, FUNCTION, TYPE, TYPE_OR_ANNOTATION } from '../../model/kinds.js';
 import { EMPTY } from '../../model/lists.js';
+import type { Memo } from '../../model/memo.js';
 import { typeText, type DiscoveryMode, type Entry, type RoleSpec } from '../../model/overlay.js';
+import type { Pause } from '../../model/pause.js';
 import type { TypeRef } from '../../model/types.js';
 import { holds, type Circumstances } from '../../overlay/layers/conditions.js';
 import type { Layer } from '../../overlay/layers/layers.js';
@@ -17,16 +19,9 @@ import { ExcludedName } from '../names/name-resolver.js';
 import type { AbsentBean } from '../scan/catalog.js';
 import { linkAnnotation } from './annotations.js';
 import type { App } from '../names/app.js';
+import { LayerCache, type KeptLayer, type LayerOutcome } from './layer-cache.js';
 import { PatchLinker } from './link-patch.js';
-import type {
-  EnabledType,
-  EnabledTypes,
-  FailedEntry,
-  Linked,
-  LinkedEntry,
-  LinkedLayer,
-  LinkedSetting,
-} from './linked.js';
+import type { EnabledType, EnabledTypes, FailedEntry, Linked, LinkedEntry, LinkedSetting } from './linked.js';
 import { asObserverBean } from './observers.js';
 import { TargetClasses } from './target-classes.js';
 
@@ -45,9 +40,12 @@ export interface LinkInput {
   readonly isIncomplete: boolean;
 }
 
+/** What linking keeps from one plan for the next. */
+export type LinkMemo = Memo<readonly KeptLayer[]>;
+
 /** Links the layers in order, so that modules run in the order of the entries that name them. */
-export function link(input: LinkInput, app: App, problems: Problems): Promise<Linked> {
-  return new Linker(input, app, problems).link();
+export function link(input: LinkInput, app: App, problems: Problems, memo: LinkMemo, pause: Pause): Promise<Linked> {
+  return new Linker(input, app, problems, pause).link(memo);
 }
 
 /** Which scanned classes are beans: as the option says, or else the last layer that says anything. */
@@ -65,12 +63,16 @@ class Linker {
   readonly #app: App;
   readonly #problems: Problems;
   readonly #circumstances: Circumstances;
-  readonly #absences: AbsentBean[] = [];
+  readonly #pause: Pause;
+  /** These two gather what the layer that is being linked adds. */
+  #absences: AbsentBean[] = [];
+  #effective: LinkedEntry[] = [];
   /** The types that an earlier entry has made a bean of. An exclusion does not drop later entries about those. */
   readonly #made = new Set<TypeRef>();
   #targets!: TargetClasses;
 
-  constructor(input: LinkInput, app: App, problems: Problems) {
+  constructor(input: LinkInput, app: App, problems: Problems, pause: Pause) {
+    this.#pause = pause;
     this.#input = input;
     this.#app = app;
     this.#problems = problems;
@@ -78,9 +80,9 @@ class Linker {
     this.#circumstances = { profiles, properties, isAvailable: (text, at) => app.resolver.isAvailable(text, at) };
   }
 
-  async link(): Promise<Linked> {
-    const { layers, set, discovery } = this.#input;
-    const { catalog, classes: descriptions } = this.#app;
+  async link(memo: LinkMemo): Promise<Linked> {
+    const { layers, set, discovery, profiles, properties } = this.#input;
+    const { catalog, resolver, classes: descriptions } = this.#app;
     const errors = this.#problems.errorCount;
     const annotationRoles = new AnnotationRoles(this.#input.annotationRoles.given);
     for (const role of layers.flatMap(({ overlay }) => overlay.roles)) await this.#defineRole(role, annotationRoles);
@@ -93,9 +95,17 @@ class Linker {
     const isIncomplete = this.#input.isIncomplete || this.#problems.errorCount > errors;
 
     const classes = catalog.classes();
-    this.#targets = new TargetClasses(classes, descriptions, this.#app.resolver.names);
-    const linkedLayers: LinkedLayer[] = [];
-    for (const layer of layers) linkedLayers.push(await this.#layer(layer, components?.entries.get(layer.overlay)));
+    this.#targets = new TargetClasses(classes, descriptions, resolver.names);
+    const inputs = [catalog, profiles, [...resolver.introductions]];
+    const cache = new LayerCache(memo.get(inputs) ?? EMPTY, this.#app, properties, this.#problems);
+    const outcomes: LayerOutcome[] = [];
+    for (const layer of layers) {
+      const written = components?.entries.get(layer.overlay) ?? layer.overlay.entries;
+      const known = cache.find(layer, written);
+      known?.effective.forEach((entry) => this.#note(entry));
+      outcomes.push(known ?? (await cache.link(layer, written, () => this.#layer(layer, written))));
+    }
+    memo.set(inputs, cache.kept);
     const settings: LinkedSetting[] = [];
     for (const [key, value] of Object.entries(set))
       if (value !== undefined) settings.push(await this.#setting(key, value));
@@ -108,12 +118,17 @@ class Linker {
     return {
       classes,
       mode,
-      exclusions: new Map([...catalog.excludedClasses].map(([type, { origin }]) => [type, origin])),
+      exclusions: new Map([...resolver.excludedClasses].map(([type, { origin }]) => [type, origin])),
+      introductions: [...resolver.introductions],
       annotationRoles,
-      layers: linkedLayers,
+      layers: outcomes.map(({ linked }) => linked),
       settings,
       enabled,
-      absences: [...this.#absences, ...(components?.absences ?? EMPTY), ...catalog.excludedBeans()],
+      absences: [
+        ...outcomes.flatMap(({ absences }) => absences),
+        ...(components?.absences ?? EMPTY),
+        ...catalog.excludedBeans(),
+      ],
       isIncomplete,
       findings: listProblems.findings,
     };
@@ -136,9 +151,12 @@ class Linker {
     }
   }
 
-  async #layer({ overlay, kind }: Layer, written = overlay.entries): Promise<LinkedLayer> {
+  async #layer({ overlay, kind }: Layer, written: readonly Entry[]): Promise<LayerOutcome> {
     const entries: (LinkedEntry | FailedEntry)[] = [];
+    [this.#absences, this.#effective] = [[], []];
     for (const entry of written) {
+      const turn = this.#pause();
+      if (turn) await turn;
       reserveHeap(1000, entry.origin);
       let subject: TypeRef | undefined;
       try {
@@ -152,7 +170,8 @@ class Linker {
       }
     }
     const repeatsMakeBeans = overlay.repeatsMakeBeans && kind === 'base';
-    return { name: overlay.source.name, isHotfix: kind === 'hotfix', repeatsMakeBeans, entries };
+    const linked = { name: overlay.source.name, isHotfix: kind === 'hotfix', repeatsMakeBeans, entries };
+    return { linked, effective: this.#effective, absences: this.#absences };
   }
 
   #failed(entry: Entry, error: ContainerError, subject?: TypeRef): FailedEntry {
@@ -192,7 +211,7 @@ class Linker {
   }
 
   async #entry(entry: Entry, subject: TypeRef, makesBean = true): Promise<LinkedEntry> {
-    const { catalog, resolver } = this.#app;
+    const { resolver } = this.#app;
     if (entry.action === 'observe')
       return asObserverBean(await this.#entry({ ...entry, action: 'produce' }, subject, false));
     const { action, origin, id, target, value, dispose, decorators, reason } = entry;
@@ -210,7 +229,7 @@ class Linker {
       isConditional: !!entry.when,
     };
     // The merge will drop this entry, so the modules that it names must not run.
-    if (!isNew && !id && !target && catalog.excludedClasses.has(subject) && !this.#made.has(subject))
+    if (!isNew && !id && !target && resolver.excludedClasses.has(subject) && !this.#made.has(subject))
       return { ...head, annotations: EMPTY, without: EMPTY, members: EMPTY, calls: EMPTY };
 
     const substitute = entry.with && (await resolver.resolve(entry.with, CLASS, { despiteExclusion: true }));
@@ -226,9 +245,15 @@ class Linker {
     const patch = await new PatchLinker(resolver, this.#input.properties, patchTarget, this.#problems).link(entry);
     const linked = Object.assign(patch, head, { with: substitute, factory });
     if (!makesBean) return linked;
-    if (isNew || substitute) this.#made.add(substitute ?? subject);
-    this.#targets.note(linked);
+    this.#effective.push(linked);
+    this.#note(linked);
     return linked;
+  }
+
+  /** Takes account of an entry, for the entries after it. */
+  #note(entry: LinkedEntry): void {
+    if (entry.action === 'add' || entry.action === 'produce' || entry.with) this.#made.add(entry.with ?? entry.subject);
+    this.#targets.note(entry);
   }
 
   *#classesFor(type: TypeRef, isExact: boolean, origin: Origin): Iterable<AnnotatedType> {

@@ -6,6 +6,7 @@ import { token, type Class, type TypeRef } from '../../model/types.js';
 import type { Finding } from '../../problems/collector.js';
 import type { ContainerError } from '../../problems/errors.js';
 import type { Fact, Origin } from '../../problems/origin.js';
+import type { Introduction } from '../names/name-resolver.js';
 import type { AbsentBean, FoundClass } from '../scan/catalog.js';
 
 /** In a slot's type, this stands for the element type that the class declares for that slot. */
@@ -111,6 +112,8 @@ export interface Linked {
   readonly mode: DiscoveryMode;
   /** The classes that a filter excludes, each with the place of that filter. */
   readonly exclusions: ReadonlyMap<unknown, Origin>;
+  /** What the layers have named by its module. */
+  readonly introductions: readonly Introduction[];
   readonly annotationRoles: AnnotationRoles;
   readonly layers: readonly LinkedLayer[];
   readonly settings: readonly LinkedSetting[];

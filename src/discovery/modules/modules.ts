@@ -47,6 +47,8 @@ export interface ModuleSettings {
 export class Modules {
   /** The hot-fix modules in use, with the hashes of their content. */
   readonly hashes = new Map<string, string>();
+  /** How many answers have been given that may differ for the next plan, such as that a module is missing. */
+  volatileReads = 0;
   /** The modules of a bundled app, which come before any on disk. */
   readonly bundled: BundledModules | undefined;
   readonly #settings: ModuleSettings;
@@ -66,6 +68,12 @@ export class Modules {
 
   /** What a specifier that is written in a folder leads to. */
   async locate(specifier: string, directory: string): Promise<Location> {
+    const location = await this.#locate(specifier, directory);
+    if (location.kind === 'missing' || location.kind === 'folder' || this.#dual.has(specifier)) this.volatileReads++;
+    return location;
+  }
+
+  async #locate(specifier: string, directory: string): Promise<Location> {
     const { locations } = this.#cache;
     const known = locations.get(directory) ?? locations.set(directory, new Map()).get(directory)!;
     let location = known.get(specifier);
@@ -107,6 +115,7 @@ export class Modules {
   peek({ kind, id }: Location): Exports | undefined {
     if (kind === 'given' && !this.#cache.exports.has(id))
       this.#cache.exports.set(id, exportsOf(this.#settings.modules[id]!));
+    if (this.#loaded.has(id)) this.volatileReads++;
     const loaded = this.#loaded.get(id) ?? this.#cache.exports.get(id);
     return loaded instanceof Map ? loaded : undefined;
   }
@@ -135,7 +144,7 @@ export class Modules {
   async open(location: Location, hot: boolean, origin: Origin | undefined): Promise<Exports> {
     const { id } = location;
     if (!this.#loaded.has(id) && !this.peek(location)) await this.#load(location, hot);
-    const loaded = this.#loaded.get(id) ?? this.peek(location)!;
+    const loaded = this.peek(location) ?? this.#loaded.get(id)!;
     if (!('error' in loaded)) return loaded;
     const { error } = loaded;
     const name = location.kind === 'file' ? displayPath(id, this.#settings.root) : id;

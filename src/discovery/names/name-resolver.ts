@@ -42,6 +42,12 @@ export interface NameSettings {
   readonly hotfixFolders: readonly string[];
 }
 
+/** An export that an overlay has named by its module. `path` is that module's location. */
+export interface Introduction extends Pick<Export, 'name' | 'key'> {
+  readonly value: object;
+  readonly path: string;
+}
+
 /** How far a search for a name may go. */
 export interface SearchOptions {
   /** It may import a module that a filter excludes. */
@@ -59,6 +65,10 @@ interface Search<T> extends SearchOptions {
 export class NameResolver {
   /** Covers the catalog, and whatever has been resolved so far. */
   readonly names: TypeNames;
+  /** The classes that a filter excludes: those of the catalog, and those that overlays have named since. */
+  readonly excludedClasses: Map<unknown, Filter>;
+  /** What has been named by its module and is not in the catalog, in order. */
+  readonly introductions: Introduction[] = [];
   readonly #settings: NameSettings;
   readonly #catalog: Catalog;
   readonly #modules: Modules;
@@ -78,8 +88,19 @@ export class NameResolver {
     this.#catalog = catalog;
     this.#modules = modules;
     this.#layers = new Map(settings.layers.map((layer) => [layer.overlay.source, layer]));
-    this.#exports = catalog.exports();
+    this.#exports = new Map(catalog.exports());
+    this.excludedClasses = new Map(catalog.excludedClasses);
     this.names = new TypeNames(this.#exports);
+  }
+
+  /** Gives a value its name and its key. Later entries may then name it plainly. */
+  introduce(introduction: Introduction): void {
+    const { value, name, key, path } = introduction;
+    this.introductions.push(introduction);
+    this.#exports.set(value, { name, aliases: EMPTY, key, module: undefined, package: undefined });
+    append(this.#introduced, name, { value, name, file: { path, package: '' } });
+    const excluded = this.#catalog.excludedModules.get(path);
+    if (excluded) this.excludedClasses.set(value, excluded.filter);
   }
 
   /** The policy of the layer that something was said in. */
@@ -213,7 +234,7 @@ export class NameResolver {
     );
     const first = candidates.at(0)?.value;
     if (candidates.every(({ value }) => value === first)) return first as T | undefined;
-    const kept = new Set(candidates.map(({ value }) => value).filter((value) => !catalog.excludedClasses.has(value)));
+    const kept = new Set(candidates.map(({ value }) => value).filter((value) => !this.excludedClasses.has(value)));
     if (kept.size === 1) return [...kept][0] as T;
     const places = [...new Map(candidates.map((each) => [each.value, each.file])).values()].map((file) => {
       if (!file) return 'the classes option';
@@ -259,15 +280,7 @@ export class NameResolver {
       specifier && !isPath(specifier)
         ? specifier
         : displayPath(path.resolve(this.#settings.root, id), this.#settings.root);
-    this.#exports.set(value, {
-      name: known,
-      aliases: EMPTY,
-      key: `${module}#${known}`,
-      module: undefined,
-      package: undefined,
-    });
-    append(this.#introduced, known, { value: value as object, name: known, file: { path: id, package: '' } });
-    if (excluded) this.#catalog.excludedClasses.set(value, excluded.filter);
+    this.introduce({ value: value as object, name: known, key: `${module}#${known}`, path: id });
     return value;
   }
 

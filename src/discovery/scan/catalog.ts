@@ -65,7 +65,10 @@ export interface ActiveFilters {
   readonly only: readonly Matcher[];
 }
 
-/** The app's classes, tokens and annotation types: the scanned modules' exports, and the `classes` option. */
+/**
+ * The app's classes, tokens and annotation types: the scanned modules' exports, and the `classes` option. It does not
+ * change after `fill` and `add`, so one can serve many plans.
+ */
 export class Catalog {
   /** In the order of the option, then of the scan; each value once. */
   readonly listings = new Map<unknown, Listing>();
@@ -82,6 +85,8 @@ export class Catalog {
   readonly #filters: ActiveFilters;
   readonly #modules: Modules;
   readonly #root: string;
+  #classes: readonly FoundClass[] | undefined;
+  #exports: ReadonlyMap<unknown, Export> | undefined;
 
   constructor(filters: ActiveFilters, modules: Modules, root: string) {
     this.#filters = filters;
@@ -158,17 +163,19 @@ export class Catalog {
   }
 
   /** The classes that may be beans: all that are listed, and the scanned ones that are written or annotated as classes. */
-  classes(): FoundClass[] {
+  classes(): readonly FoundClass[] {
+    if (this.#classes) return this.#classes;
     const found: FoundClass[] = [];
     this.listings.forEach(({ value, file }) => {
       if (CLASS.accepts(value) && (!file || lineageOf(value).some(declarationOf) || isClassSyntax(value)))
         found.push({ class: value, isListed: !file });
     });
-    return found;
+    return (this.#classes = found);
   }
 
   /** Where each value comes from, in the order of `listings`. */
-  exports(): Map<unknown, Export> {
+  exports(): ReadonlyMap<unknown, Export> {
+    if (this.#exports) return this.#exports;
     const exports = new Map<unknown, Export>();
     this.listings.forEach((listing, value) => {
       const { name, file } = listing;
@@ -181,7 +188,7 @@ export class Catalog {
         : name;
       exports.set(value, { name, aliases, key, module, package: file?.package });
     });
-    return exports;
+    return (this.#exports = exports);
   }
 
   /** Of several exports of one value, that of the module which declares it. The order of the scan plays no part. */

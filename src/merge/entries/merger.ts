@@ -44,18 +44,24 @@ export function fileState(layer: LinkedLayer): FileState {
   return { layer, before: new Map(), claimed: new Set(), added: new Set(), counts: new Map() };
 }
 
+/** What the entries so far have come to. */
+export type MergeState = Pick<Merger, 'registry' | 'absences' | 'removed'>;
+
 /** Holds the definitions so far, and applies one entry after another to them. */
 export class Merger {
   readonly registry: Registry;
-  readonly absences: AbsentBean[] = [];
+  readonly absences: AbsentBean[];
+  readonly removed: Map<TypeRef, Origin>;
   readonly #context: EntryContext;
   readonly #linked: Linked;
-  readonly #removed = new Map<TypeRef, Origin>();
 
-  constructor(linked: Linked, context: EntryContext) {
+  /** It goes on from `base`, and leaves that as it is. */
+  constructor(linked: Linked, context: EntryContext, base?: MergeState) {
     this.#linked = linked;
     this.#context = context;
-    this.registry = new Registry(context.classes.hierarchy);
+    this.registry = new Registry(context.classes.hierarchy, base?.registry);
+    this.absences = [...(base?.absences ?? [])];
+    this.removed = new Map(base?.removed);
   }
 
   apply(entry: LinkedEntry, file: FileState): void {
@@ -80,7 +86,7 @@ export class Merger {
     if (!target.member && !file.before.has(subject)) file.before.set(subject, target.definition);
     if (!entry.isConditional && !entry.target) file.claimed.add(subject);
     this.edit(target, entry);
-    if (action === 'remove') this.#removed.set(subject, origin);
+    if (action === 'remove') this.removed.set(subject, origin);
   }
 
   /** The beans that have this key; else this id; else this `Named` name. */
@@ -268,7 +274,7 @@ export class Merger {
   #firstBean(entry: LinkedEntry, subject: TypeRef, { layer }: FileState): Target {
     const context = this.#context;
     const isClass = !(subject instanceof Token) && !entry.value && !entry.factory;
-    if (!isClass || layer.isHotfix || this.#removed.has(subject)) return this.#noTarget(entry, subject);
+    if (!isClass || layer.isHotfix || this.removed.has(subject)) return this.#noTarget(entry, subject);
     const type = unvetoed(context.classes.decorated(subject as Class));
     return {
       definition: newDefinition(context.names.keyOf(subject), subject, type, {

@@ -2,7 +2,7 @@ import { producersOf, productTypes } from '../../classes/bean-types.js';
 import type { AbsentBean } from '../../discovery/scan/catalog.js';
 import type { AnnotatedMember } from '../../model/annotated-type.js';
 import { withSupertypes, type Hierarchy } from '../../model/generics.js';
-import { append, EMPTY } from '../../model/lists.js';
+import { EMPTY } from '../../model/lists.js';
 import type { TypeNames } from '../../model/type-names.js';
 import type { TypeRef } from '../../model/types.js';
 import type { Origin } from '../../problems/origin.js';
@@ -30,21 +30,52 @@ function targetsIn(definition: MergedDefinition): Target[] {
   return [{ definition }, ...producersOf(definition.type).map((member) => ({ definition, member }))];
 }
 
+function hasSameTypes(a: MergedDefinition, b: MergedDefinition): boolean {
+  const isSame = a.subject === b.subject && a.takenTypes === b.takenTypes && a.type.implements === b.type.implements;
+  return isSame && !producersOf(b.type).length;
+}
+
+/** The keys of the definitions that have, or once had, each type or name. It adds to another, which it leaves as it is. */
+class Index<T> {
+  readonly #base: Index<T> | undefined;
+  readonly #keys = new Map<T, Set<string>>();
+
+  constructor(base: Index<T> | undefined) {
+    this.#base = base;
+  }
+
+  add(item: T, key: string): void {
+    this.#keys.set(item, (this.#keys.get(item) ?? new Set<string>()).add(key));
+  }
+
+  get(item: T): Iterable<string> {
+    const [inherited, own] = [this.#base?.get(item), this.#keys.get(item)];
+    return inherited && own ? new Set([...inherited, ...own]) : (own ?? inherited ?? EMPTY);
+  }
+}
+
 /** The definitions so far, found by type or id without a search through all of them. */
 export class Registry {
-  readonly #byKey = new Map<string, MergedDefinition>();
+  readonly #byKey: Map<string, MergedDefinition>;
   // Keys are never taken out of the indexes, so a look-up checks each definition that they lead to.
-  readonly #byType = new Map<TypeRef, Set<string>>();
-  readonly #byId = new Map<string, string[]>();
+  readonly #byType: Index<TypeRef>;
+  readonly #byId: Index<string>;
   /** What is not in `#byType` yet. A merge in which no entry looks for a bean never needs that. */
-  readonly #unindexed: MergedDefinition[] = [];
-  readonly #byName = new Map<string, string[]>();
+  readonly #unindexed: MergedDefinition[];
+  readonly #byName: Index<string>;
   /** What is not in `#byName` yet. */
-  readonly #unnamed: MergedDefinition[] = [];
+  readonly #unnamed: MergedDefinition[];
   readonly #hierarchy: Hierarchy;
 
-  constructor(hierarchy: Hierarchy) {
+  /** It starts with the definitions of `base`, which must not change from now on. */
+  constructor(hierarchy: Hierarchy, base?: Registry) {
     this.#hierarchy = hierarchy;
+    this.#byKey = new Map(base && base.#byKey);
+    this.#byType = new Index(base && base.#byType);
+    this.#byId = new Index(base && base.#byId);
+    this.#byName = new Index(base && base.#byName);
+    this.#unindexed = base ? [...base.#unindexed] : [];
+    this.#unnamed = base ? [...base.#unnamed] : [];
   }
 
   all(): MergedDefinition[] {
@@ -60,8 +91,8 @@ export class Registry {
   called(name: string, namesOf: (target: Target) => readonly (string | undefined)[]): Target[] {
     for (const definition of this.#unnamed.splice(0))
       for (const each of targetsIn(definition).flatMap(namesOf))
-        if (each !== undefined) append(this.#byName, each, definition.key);
-    const definitions = [...new Set(this.#byName.get(name))].flatMap((key) => this.#byKey.get(key) ?? []);
+        if (each !== undefined) this.#byName.add(each, definition.key);
+    const definitions = [...this.#byName.get(name)].flatMap((key) => this.#byKey.get(key) ?? []);
     return definitions.flatMap(targetsIn).filter((target) => namesOf(target).includes(name));
   }
 
@@ -71,9 +102,10 @@ export class Registry {
 
   put(definition: MergedDefinition): void {
     const { key, id } = definition;
-    if (id !== undefined && this.#byKey.get(key)?.id !== id) append(this.#byId, id, key);
+    const before = this.#byKey.get(key);
+    if (id !== undefined) this.#byId.add(id, key);
     this.#byKey.set(key, definition);
-    this.#unindexed.push(definition);
+    if (!before || !hasSameTypes(before, definition)) this.#unindexed.push(definition);
     this.#unnamed.push(definition);
   }
 
@@ -82,7 +114,7 @@ export class Registry {
   }
 
   withId(id: string): MergedDefinition[] {
-    const definitions = [...new Set(this.#byId.get(id))].map((key) => this.#byKey.get(key));
+    const definitions = [...this.#byId.get(id)].map((key) => this.#byKey.get(key));
     return definitions.filter((definition): definition is MergedDefinition => definition?.id === id);
   }
 
@@ -90,7 +122,7 @@ export class Registry {
   ofType(type: TypeRef): Target[] {
     this.#unindexed.splice(0).forEach((definition) => this.#index(definition));
     const targets: Target[] = [];
-    for (const key of this.#byType.get(type) ?? EMPTY) {
+    for (const key of this.#byType.get(type)) {
       const definition = this.#byKey.get(key);
       if (!definition) continue;
       if (this.has(typesOf(definition), type)) targets.push({ definition });
@@ -106,10 +138,7 @@ export class Registry {
   }
 
   #index(definition: MergedDefinition): void {
-    const note = (type: TypeRef): void => {
-      const keys = this.#byType.get(type) ?? new Set<string>();
-      this.#byType.set(type, keys.add(definition.key));
-    };
+    const note = (type: TypeRef): void => this.#byType.add(type, definition.key);
     withSupertypes(typesOf(definition), this.#hierarchy).forEach(note);
     producersOf(definition.type).forEach((member) =>
       withSupertypes(productTypes(member), this.#hierarchy).forEach(note),

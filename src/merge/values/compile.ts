@@ -4,7 +4,7 @@ import { producersOf } from '../../classes/bean-types.js';
 import type { AbsentBean } from '../../discovery/scan/catalog.js';
 import { factOf, has, type AnnotatedMember } from '../../model/annotated-type.js';
 import type { Pause } from '../../model/pause.js';
-import { withValues, type CompiledDefinition, type MergedDefinition } from '../definition.js';
+import type { CompiledDefinition, MergedDefinition } from '../definition.js';
 import { withoutProducer } from '../entries/edit.js';
 import { absenceOf } from '../entries/registry.js';
 import type { Merged } from '../merge.js';
@@ -47,11 +47,10 @@ export async function compileDefinitions(
     for (const member of producersOf(definition.type))
       if (has(member, Requires) && !(await isMet(definition, member)))
         definition = withoutProducer(definition, member, context);
-    if (!isOverlaid(definition)) definitions.push(withValues(definition));
-    else {
-      definitions.push(cache.find(definition) ?? (await cache.compile(definition, context)));
-      await pause();
-    }
+    const ready = cache.find(definition) ?? (isOverlaid(definition) ? undefined : cache.keep(definition));
+    definitions.push(ready ?? (await cache.compile(definition, context)));
+    const turn = pause();
+    if (turn) await turn;
   }
   return { definitions, absences };
 }

@@ -1,10 +1,9 @@
 // Keeps compiled definitions from one plan to the next, so that a reload compiles only those that its changes reach.
 import { isSameData } from '../../model/same-data.js';
 import { isSecretName } from '../../problems/secrets.js';
-import type { PropertySources } from '../../values/properties.js';
+import type { Properties } from '../../values/properties.js';
 import { isLiteral } from '../../values/recipe.js';
-import { listText } from '../../values/structured-text.js';
-import type { CompiledDefinition, MergedDefinition } from '../definition.js';
+import { withValues, type CompiledDefinition, type MergedDefinition } from '../definition.js';
 import { compileDefinition } from './compile-definition.js';
 import type { ValueContext } from './context.js';
 
@@ -25,28 +24,31 @@ export class DefinitionCache {
   readonly #entries = new Map<string, Entry>();
   readonly #earlier: ReadonlyMap<string, Entry>;
   readonly #properties: unknown;
+  readonly #hasSameProperties: boolean;
   readonly #secretNames: string;
 
   /** Takes from `previous` the definitions that its plan used, less those that these inputs outdate. */
-  constructor(
-    { hotfix, option, env, base }: PropertySources,
-    secretNames: readonly string[],
-    previous?: DefinitionCache,
-  ) {
-    const written = [hotfix, base].map((layers) => layers.filter(({ size }) => size > 0));
-    this.#properties = [written, JSON.stringify([Object.entries(option).map(describeOption), env])];
+  constructor(properties: Properties, secretNames: readonly string[], previous?: DefinitionCache) {
+    this.#properties = properties.snapshot;
     this.#secretNames = JSON.stringify(secretNames.toSorted());
-    const entries = previous && previous.#secretNames === this.#secretNames ? [...previous.#entries] : [];
-    const hasSameProperties = previous && isSameData(this.#properties, previous.#properties);
-    this.#earlier = new Map(entries.filter(([, { readsProperties }]) => hasSameProperties || !readsProperties));
+    this.#earlier = previous && previous.#secretNames === this.#secretNames ? previous.#entries : new Map();
+    this.#hasSameProperties = !!previous && isSameData(this.#properties, previous.#properties);
   }
 
   /** What an earlier plan compiled, if that was from the same definition. */
   find(merged: MergedDefinition): CompiledDefinition | undefined {
     const entry = this.#earlier.get(merged.key);
-    if (!entry || !isSameData(entry.merged, merged)) return undefined;
-    this.#entries.set(merged.key, entry);
+    if (!entry || (entry.readsProperties && !this.#hasSameProperties)) return undefined;
+    if (entry.merged !== merged && !isSameData(entry.merged, merged)) return undefined;
+    this.#entries.set(merged.key, entry.merged === merged ? entry : { ...entry, merged });
     return entry.compiled;
+  }
+
+  /** Keeps a definition that has no value to compile. */
+  keep(merged: MergedDefinition): CompiledDefinition {
+    const compiled = withValues(merged);
+    this.#entries.set(merged.key, { merged, compiled, readsProperties: false });
+    return compiled;
   }
 
   /** Compiles a definition, and keeps the result if a later plan may use it. */
@@ -59,13 +61,6 @@ export class DefinitionCache {
       this.#entries.set(merged.key, { merged, compiled, readsProperties: properties.lookUps > propertyReads });
     return compiled;
   }
-}
-
-/** An entry of the `properties` option, as a placeholder reads it. */
-function describeOption([name, value]: [string, unknown]): unknown {
-  return value === undefined || value === null
-    ? [name]
-    : [name, Array.isArray(value) ? listText(value) : String(value)];
 }
 
 function isSelfContained({ findings, values }: CompiledDefinition): boolean {

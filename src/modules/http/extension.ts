@@ -51,8 +51,8 @@ export function httpExtension(): Extension {
           inject: [BeanManager, InjectionPoint],
           create: (manager: BeanManager, point: InjectionPoint) => injectParam(manager, point, source),
         });
-        for (const bean of event.beans) checkParams(bean, source, event);
       }
+      for (const bean of event.beans) for (const point of bean.injectionPoints) checkParam(bean, point, event);
     },
   };
 }
@@ -76,9 +76,10 @@ function injectParam(beanManager: BeanManager, point: InjectionPoint, source: Pa
   return readParam(param, source, requireExchange(beanManager));
 }
 
-function checkParams(bean: Bean, source: ParamSource, event: AfterBeanDiscovery): void {
-  for (const point of bean.injectionPoints) {
-    if (!PARAM_TYPES.includes(point.type) || !point.qualifiers.some(({ type }) => type === source.qualifier)) continue;
+function checkParam(bean: Bean, point: InjectionPoint, event: AfterBeanDiscovery): void {
+  if (!PARAM_TYPES.includes(point.type)) return;
+  for (const source of SOURCES) {
+    if (!point.qualifiers.some(({ type }) => type === source.qualifier)) continue;
     const refuse = (message: string): void =>
       event.addDefinitionError(`${bean.name}.${point.member}: ${message}`, bean);
     try {

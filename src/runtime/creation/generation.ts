@@ -1,4 +1,4 @@
-import { EMPTY } from '../../model/lists.js';
+import { EMPTY, mapBy } from '../../model/lists.js';
 import { isApplicationWide, type Handler, type PlannedBean } from '../../plan/bean.js';
 import { beansByKey } from '../../plan/lookups.js';
 import type { Plan } from '../../plan/plan.js';
@@ -61,7 +61,11 @@ export class Generation implements Injector {
 
   /** The cell of every bean, by key. */
   get cells(): ReadonlyMap<string, Cell> {
-    return (this.#cellsByKey ??= new Map(this.plan.beans.map((bean) => [bean.key, this.#cellOf(bean)])));
+    return (this.#cellsByKey ??= mapBy(
+      this.plan.beans,
+      ({ key }) => key,
+      (bean) => this.#cellOf(bean),
+    ));
   }
 
   #cellOf(bean: PlannedBean): Cell {

@@ -60,6 +60,8 @@ export class ProxyHandle implements ProxyTarget {
   readonly #queries: Query[] = [];
   /** Whether the proxy was given out for this very bean, as it is by name or in a list. */
   #pinned = false;
+  /** The last answer of `destination`, which a reload asks for several times. */
+  #leadsTo: { readonly wiring: symbol; readonly key: string | undefined } | undefined = undefined;
 
   constructor(bean: PlannedBean, generationRef: BeanSource, kind: ProxyKind) {
     this.#key = bean.key;
@@ -85,9 +87,10 @@ export class ProxyHandle implements ProxyTarget {
   proxyFor(query: Query | undefined): object {
     const isKnown = ({ type, qualifiers }: Query): boolean =>
       type === query!.type && qualifiers.length === query!.qualifiers.length && hasAll(qualifiers, query!.qualifiers);
-    if (!query) this.#pinned = true;
-    else if (!this.#queries.some(isKnown))
-      this.#queries.push({ type: query.type, qualifiers: query.qualifiers, exact: query.exact });
+    if (query ? this.#queries.some(isKnown) : this.#pinned) return this.proxy;
+    if (query) this.#queries.push({ type: query.type, qualifiers: query.qualifiers, exact: query.exact });
+    else this.#pinned = true;
+    this.#leadsTo = undefined;
     return this.proxy;
   }
 
@@ -96,6 +99,11 @@ export class ProxyHandle implements ProxyTarget {
    * gone, the queries that still lead somewhere decide.
    */
   destination(plan: Plan): PlannedBean | undefined {
+    if (this.#leadsTo?.wiring !== plan.wiring) this.#leadsTo = { wiring: plan.wiring, key: this.#follow(plan)?.key };
+    return this.#leadsTo.key === undefined ? undefined : beansByKey(plan).get(this.#leadsTo.key);
+  }
+
+  #follow(plan: Plan): PlannedBean | undefined {
     const own = beansByKey(plan).get(this.#key);
     if (own && this.#pinned) return own;
     let agreed: PlannedBean | undefined;
@@ -212,8 +220,10 @@ export class ProxyHandle implements ProxyTarget {
     const { caches, generations } = generation.runtime;
     const factory = generation.factory(bean);
     // The proxy moves to another bean for good only with the plan in force.
-    if (generation === generations.latest || this.#generationRef.isStaged)
-      [this.#key, this.#name] = [bean.key, bean.name];
+    if (generation === generations.latest || this.#generationRef.isStaged) {
+      this.#key = bean.key;
+      this.#name = bean.name;
+    }
     if (generations.pins === 0) this.#factory = factory;
     else (this.#pinnedFactories ??= new WeakMap()).set(generation, factory);
     caches.add(this);
