@@ -15,12 +15,12 @@ const TYPESCRIPT = /\.[cm]?tsx?$/;
 export async function importFile(file: string, query = ''): Promise<object> {
   if (isInJest() || isCompiledForRequire(file)) {
     try {
-      return await guardedImport(requireFile(file), [file]);
+      return await guardedImport(requireFile(file), file);
     } catch (error) {
       if (codeOf(error) !== 'ERR_REQUIRE_ESM' || (isInJest() && !canJestImport())) throw error;
     }
   }
-  return guardedImport(import(pathToFileURL(file).href + query), [file]);
+  return guardedImport(import(pathToFileURL(file).href + query), file);
 }
 
 /** Whether a file is TypeScript that a hook, such as ts-node's or tsx's, compiles to CommonJS. */

@@ -8,10 +8,10 @@ import { displayPath, isInside, isPath, realPath, resolvePath, statOf } from '..
 import { BundledModules, type Bundle } from './bundle.js';
 import { filesImportedBy, importHotModule, reachableFrom } from './hot-modules.js';
 import { hintFor, importBuiltIn, importFile, isCompiledForRequire, placeOf } from './import-file.js';
-import { batchesOf, importTogether } from './import-together.js';
 import { buildInUse, buildsOf, isInstalled, moduleAt } from './locate.js';
 import { readModuleText, type ModuleText } from './module-text.js';
-import { entryModule, Reentry } from './reentry.js';
+import { preload } from './preload.js';
+import { entryModule, STARTS_CONTAINER } from './reentry.js';
 import { isInlinedByVitest, isInVitest } from './test-runners.js';
 
 /** What a module exports, by name. */
@@ -120,17 +120,9 @@ export class Modules {
     return loaded instanceof Map ? loaded : undefined;
   }
 
-  /** Imports many of the app's files at once. It stops at a failure, and `open` then finds out whose that is. */
-  async importAll(files: readonly string[]): Promise<void> {
-    const { exports } = this.#cache;
-    try {
-      for (const batch of this.bundled ? [] : batchesOf(files.filter((file) => !exports.has(file)))) {
-        if (batch.some((file) => this.#isCaller(file))) return;
-        (await importTogether(batch)).forEach((namespace, at) => exports.set(batch[at]!, exportsOf(namespace)));
-      }
-    } catch (error) {
-      if (error instanceof Reentry) this.#loaded.set(error.file, { error });
-    }
+  /** Gets ready to open many of the app's files. */
+  async preload(files: readonly string[]): Promise<void> {
+    if (!this.bundled) await preload(files.filter((file) => !this.#cache.exports.has(file)));
   }
 
   /** Whether a file is waiting for `createContainer`, so that importing it would never end. */
@@ -164,7 +156,7 @@ export class Modules {
   /** Imports a module, and keeps the outcome for `open`. */
   async #load({ kind, id }: Location, hot: boolean): Promise<void> {
     try {
-      if (this.#isCaller(id)) throw new Reentry(id);
+      if (this.#isCaller(id)) throw new Error(STARTS_CONTAINER);
       if (kind === 'file') this.#warnOfVitest(id);
       const load = this.bundled?.loaderOf(id);
       if (load) this.#cache.exports.set(id, exportsOf(await load()));

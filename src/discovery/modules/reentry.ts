@@ -38,33 +38,21 @@ export function modulesBeingEvaluated(): Set<string> {
 export const STARTS_CONTAINER =
   'it calls createContainer, so importing it would start a second container. Keep it out of the scan.';
 
-/** What the import of a module that calls `createContainer` is rejected with. */
-export class Reentry extends Error {
-  readonly file: string;
-
-  constructor(file: string) {
-    super(STARTS_CONTAINER);
-    this.file = file;
-  }
-}
-
 /** The modules that containers of this process are importing now. */
-const importing = new Map<Promise<unknown>, { readonly files: readonly string[]; abort(reason: Error): void }>();
+const importing = new Map<Promise<unknown>, { readonly file: string; abort(reason: Error): void }>();
 
 function abortAll(): void {
   const reason =
     'it never finishes loading. It waits, perhaps through its imports, for the module that awaits createContainer.';
   for (const { abort } of importing.values()) abort(new Error(reason));
-  // Node tells of its exit again only if it has had more to do, and the next import may hang too.
-  setImmediate(() => undefined);
 }
 
-/** Waits for the import of some modules, and rejects if the process would otherwise exit with it still pending. */
-export async function guardedImport(loading: Promise<object>, files: readonly string[]): Promise<object> {
+/** Waits for a module's import, and rejects if the process would otherwise exit with it still pending. */
+export async function guardedImport(loading: Promise<object>, file: string): Promise<object> {
   if (!importing.size) process.on('beforeExit', abortAll);
   try {
     return await new Promise((resolve, abort) => {
-      importing.set(loading, { files, abort });
+      importing.set(loading, { file, abort });
       loading.then(resolve, abort);
     });
   } finally {
@@ -75,11 +63,7 @@ export async function guardedImport(loading: Promise<object>, files: readonly st
 
 /** Fails the import of any module that calls `createContainer` while a container is importing it. */
 export function refuseReentry(callers: ReadonlySet<string>): boolean {
-  let isRefused = false;
-  for (const { files, abort } of importing.values()) {
-    const file = files.find((each) => callers.has(realPath(each)));
-    if (file) abort(new Reentry(file));
-    isRefused ||= !!file;
-  }
-  return isRefused;
+  const reentering = [...importing.values()].filter(({ file }) => callers.has(realPath(file)));
+  for (const { abort } of reentering) abort(new Error(STARTS_CONTAINER));
+  return reentering.length > 0;
 }

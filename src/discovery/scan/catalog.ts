@@ -95,7 +95,7 @@ export class Catalog {
   }
 
   /**
-   * Lists the classes, and imports the files. Those of an app that `isBuilt` are read side by side. In
+   * Lists the classes, and imports the files. Those of an app that `isBuilt` are all read before any of them runs. In
    * another app, one module may still write a file or register a loader that a later one needs.
    */
   async fill(classes: ClassList, files: readonly ScannedFile[], isBuilt: boolean, problems: Problems): Promise<void> {
@@ -107,7 +107,7 @@ export class Catalog {
       if (filter) this.excludedModules.set(file.path, { file, filter });
     }
     const included = files.filter((file) => !this.excludedModules.has(file.path));
-    if (isBuilt) await this.#modules.importAll(included.map((file) => file.path));
+    if (isBuilt) await this.#modules.preload(included.map((file) => file.path));
     // One at a time: modules that import each other are evaluated in an order that must not depend on the disk.
     for (const file of included) {
       const exports = this.#modules.peek({ kind: 'file', id: file.path }) ?? (await this.#open(file, problems));
