@@ -18,27 +18,27 @@ const READ_ONLY_SET = readOnly(Set.prototype, ['add', 'delete', 'clear']);
  * values, and the `env` and `properties` options.
  */
 export function freezePlan(plan: Plan): Plan {
-  // An explicit stack, since a chain of beans may be longer than the call stack allows.
-  const pending: object[] = [];
+  // Explicit stacks, since a chain of beans may be longer than the call stack allows.
+  const records: Record<string, unknown>[] = [];
+  const collections: Pick<Set<unknown>, 'forEach'>[] = [];
   const visit = (value: unknown): void => {
-    if (typeof value === 'object' && value !== null && !Object.isFrozen(value)) pending.push(value);
+    if (typeof value !== 'object' || value === null || Object.isFrozen(value)) return;
+    const prototype: unknown = Object.getPrototypeOf(value);
+    if (prototype === Map.prototype) Object.setPrototypeOf(value, READ_ONLY_MAP);
+    else if (prototype === Set.prototype) Object.setPrototypeOf(value, READ_ONLY_SET);
+    else if (prototype !== Object.prototype && prototype !== Array.prototype && prototype !== Source.prototype) return;
+    reserveHeap(50); // V8 may give a frozen object a hidden class of its own.
+    Object.freeze(value);
+    if (prototype === Object.prototype) records.push(value as Record<string, unknown>);
+    else if (prototype !== Source.prototype) collections.push(value as Set<unknown>);
   };
   Object.freeze(plan.properties);
   [plan, plan.properties.base, plan.properties.hotfix].forEach(visit);
-  for (let value; (value = pending.pop());) {
-    if (Object.isFrozen(value)) continue;
-    const prototype: unknown = Object.getPrototypeOf(value);
-    if (prototype === Object.prototype) {
-      const record = value as Record<string, unknown>;
-      const usersOwn = record.kind === 'constant' ? 'value' : 'given';
-      for (const key in record) if (key !== usersOwn) visit(record[key]);
-    } else if (prototype === Array.prototype) (value as unknown[]).forEach(visit);
-    else if (prototype === Map.prototype || prototype === Set.prototype) {
-      (value as Set<unknown>).forEach(visit);
-      Object.setPrototypeOf(value, prototype === Map.prototype ? READ_ONLY_MAP : READ_ONLY_SET);
-    } else if (prototype !== Source.prototype) continue;
-    reserveHeap(50); // V8 may give a frozen object a hidden class of its own.
-    Object.freeze(value);
+  while (records.length || collections.length) {
+    collections.pop()?.forEach(visit);
+    const record = records.pop();
+    const usersOwn = record?.kind === 'constant' ? 'value' : 'given';
+    for (const key in record) if (key !== usersOwn) visit(record[key]);
   }
   return plan;
 }

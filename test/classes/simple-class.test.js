@@ -17,8 +17,24 @@ const value = fc.constantFrom(
   '/x/',
   'p.q',
   '1 .x',
+  '1.5',
+  '1e3',
+  '-1',
+  "'it\\'s'",
+  '`t`',
+  '5 * 1000',
+  '4 / 2',
+  "new Map([[1, { id: 1, text: ')' }]])",
+  "new Set(['a',\n 'b' /* } */])",
+  '{ host: "h", port: 25 }',
+  '(p, [1])',
+  'p ? 1\n: 2',
+  '() => { this.late = 1; }',
+  'function () { return 1; }',
+  'register(this)',
+  'é',
 );
-const end = fc.constantFrom(';', ';', ';', '\n', '; // this.z = 1;\n');
+const end = fc.constantFrom(';', ';', ';', ';', '\n', '/*\n*/', '; // this.z = 1;\n');
 const join = (...parts) =>
   fc.tuple(...parts.map((part) => (typeof part === 'string' ? fc.constant(part) : part))).map((all) => all.join(' '));
 const some = (part) => fc.array(part, { maxLength: 3 }).map((all) => all.join(' '));
@@ -63,9 +79,10 @@ describe('the quick ways to read a class', () => {
       const whole = parseShape(type, text, []);
       expect(sorted(shapeOf(type).fields)).to.deep.equal(sorted(whole.fields));
       const quick = readSimpleClass(text);
-      if (quick && ++simple) expect(quick).to.deep.equal(whole);
+      if (quick && ++simple)
+        expect({ ...quick, fields: sorted(quick.fields) }).to.deep.equal({ ...whole, fields: sorted(whole.fields) });
     };
-    fc.assert(fc.property(classText, agree), { seed: 1, numRuns: 2000 });
+    fc.assert(fc.property(classText, agree), { seed: 1, numRuns: 4000 });
     expect(simple).to.be.above(50);
   });
 });

@@ -1,34 +1,37 @@
-// Reads the commonest kind of class from acorn's tokens, without a syntax tree: one whose fields and constructor only
-// assign literals and parameters. It gives what ShapeReader would, and saves over a tenth of a start from a large file.
-import type * as Acorn from 'acorn';
-import libraries from '../../model/libraries.cjs';
-import { describeInitialiser, typeOfInitialiser } from './initialiser.js';
+// Reads the commonest kind of class without the parser: one whose fields and constructor only assign values that do not
+// use `this`. It gives what ShapeReader would, and saves over a tenth of a start from a large file.
+import { describeInitialiser, resultOf, typeOfInitialiser } from './initialiser.js';
 import type { FieldShape, SourceShape } from './shape-types.js';
-import type { Node } from './syntax.js';
+import { parse, type Node } from './syntax.js';
 
 const UNTYPED: FieldShape = { type: undefined, initialiser: undefined };
 
+const SPACE = /\s*(?:(?:\/\/.*|\/\*[^]*?\*\/)\s*)*/y;
+const NEW_LINE = /[\n\r\u2028\u2029]/;
+/** A word, a plain number, a string with no escape, or a mark. Reading stops at anything else. */
+const TOKEN = /[A-Za-z_$][\w$]*|(?:0|[1-9]\d*)(?:\.\d+)?(?![\w.])|'[^'\\]*'|"[^"\\]*"|[-+*%<>!&|?:=.,;()[\]{}]/y;
+
+/** The words that are no names here. Any other keyword is followed by more than this reader takes. */
+const KEYWORDS = new Set(['class', 'extends', 'this', 'super', 'true', 'false', 'null']);
+
 /** The shape of a class whose methods have been taken out. It is undefined if the class has anything else in it. */
 export function readSimpleClass(source: string): SourceShape | undefined {
-  try {
-    return new SimpleClassReader(source).read();
-  } catch {
-    return undefined; // The parser will find the same fault.
-  }
+  return new SimpleClassReader(source).read();
 }
 
 class SimpleClassReader {
   readonly #source: string;
-  readonly #tokens: { getToken(): Acorn.Token };
-  #token!: Acorn.Token & { readonly value?: unknown };
+  /** The current token, or an empty text where there is none of those that are known. */
+  #token = '';
+  #start = 0;
+  #end = 0;
   readonly #declared = new Map<string, FieldShape>();
   readonly #assigned: [string, FieldShape][] = [];
   readonly #parameterNames: string[] = [];
 
   constructor(source: string) {
     this.#source = source;
-    this.#tokens = libraries.acorn().tokenizer(source, { ecmaVersion: 'latest' });
-    this.#token = this.#tokens.getToken();
+    this.#advance();
   }
 
   read(): SourceShape | undefined {
@@ -76,37 +79,80 @@ class SimpleClassReader {
     return true;
   }
 
-  /** A string, a number, a boolean, null or a variable. */
+  /** Reads up to the end of the statement. Most values are one token, and any other is parsed only if it is asked about. */
   #value(): FieldShape | undefined {
-    const {
-      type: { label },
-      value,
-      start,
-      end,
-    } = this.#token;
-    let node: Node;
-    if (label === 'name') node = { type: 'Identifier', name: value as string, start, end };
-    else if (label === 'string' || label === 'num') node = { type: 'Literal', value: value as string, start, end };
-    else if (label === 'true' || label === 'false') node = { type: 'Literal', value: label === 'true', start, end };
-    else return this.#take('null') ? UNTYPED : undefined;
-    this.#take(label);
-    const type = typeOfInitialiser(node);
-    return type ? { type, initialiser: describeInitialiser(node, this.#source) } : UNTYPED;
+    const [first, start] = [this.#token, this.#start];
+    let end = start;
+    for (let depth = 0; depth || (this.#token !== ';' && this.#token !== '}'); this.#advance()) {
+      const token = this.#token;
+      if (!token || token === 'this' || token === 'super') return undefined;
+      // Outside brackets, these may begin another statement.
+      if (!depth && (token === ',' || token === '=' || NEW_LINE.test(this.#source.slice(end, this.#start))))
+        return undefined;
+      if ('([{'.includes(token)) depth++;
+      else if (')]}'.includes(token)) depth--;
+      end = this.#end;
+    }
+    const text = this.#source.slice(start, end);
+    return text === first ? fieldOf(nodeOf(text), text) : unparsedField(text);
   }
 
   #endsStatement(): boolean {
-    return this.#take(';') || this.#token.type.label === '}';
+    return this.#take(';') || this.#token === '}';
   }
 
   #name(): string | undefined {
-    const { value } = this.#token;
-    return this.#take('name') ? (value as string) : undefined;
+    const token = this.#token;
+    return isName(token) && this.#take(token) ? token : undefined;
   }
 
-  /** Moves past the next token if it is of this kind. */
-  #take(label: string): boolean {
-    if (this.#token.type.label !== label) return false;
-    this.#token = this.#tokens.getToken();
+  /** Moves past the current token if it is this one. */
+  #take(token: string): boolean {
+    if (this.#token !== token) return false;
+    this.#advance();
     return true;
   }
+
+  #advance(): void {
+    SPACE.lastIndex = this.#end;
+    SPACE.test(this.#source);
+    this.#start = TOKEN.lastIndex = SPACE.lastIndex;
+    this.#end = TOKEN.test(this.#source) ? TOKEN.lastIndex : this.#start;
+    this.#token = this.#source.slice(this.#start, this.#end);
+  }
+}
+
+function isName(token: string): boolean {
+  return /^[A-Za-z_$]/.test(token) && !KEYWORDS.has(token);
+}
+
+/** The node of a value that is one token. */
+function nodeOf(token: string): Node {
+  const place = { start: 0, end: token.length };
+  if (token[0] === "'" || token[0] === '"') return { type: 'Literal', value: token.slice(1, -1), ...place };
+  if (token === 'true' || token === 'false') return { type: 'Literal', value: token === 'true', ...place };
+  return /^\d/.test(token)
+    ? { type: 'Literal', value: Number(token), ...place }
+    : { type: 'Identifier', name: token, ...place };
+}
+
+function fieldOf(node: Node | undefined, source: string): FieldShape {
+  const type = node && typeOfInitialiser(node);
+  return type ? { type, initialiser: describeInitialiser(node, source) } : UNTYPED;
+}
+
+function unparsedField(source: string): FieldShape {
+  let field: FieldShape | undefined;
+  const parsed = (): FieldShape => {
+    const node = field ? undefined : parse(source);
+    return (field ??= fieldOf(node && resultOf(node), source));
+  };
+  return {
+    get type() {
+      return parsed().type;
+    },
+    get initialiser() {
+      return parsed().initialiser;
+    },
+  };
 }

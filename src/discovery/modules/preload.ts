@@ -17,6 +17,8 @@ export async function preload(files: readonly string[]): Promise<void> {
   const urls = files.filter((file) => /\.m?js$/.test(file)).map((file) => pathToFileURL(file).href);
   for (let start = 0; start < urls.length - 1; start += BATCH) {
     const imports = [STOP, ...urls.slice(start, start + BATCH)].map((url) => `import${JSON.stringify(url)};`);
-    await import(`data:text/javascript,${imports.join('').replace(/[%#?]/g, encodeURIComponent)}`).catch(() => undefined);
+    await import(`data:text/javascript,${imports.join('').replace(/[%#?]/g, encodeURIComponent)}`).catch(
+      () => undefined,
+    );
   }
 }
