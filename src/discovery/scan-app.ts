@@ -8,6 +8,7 @@ import type { Class } from '../model/types.js';
 import type { Finding, Problems } from '../problems/collector.js';
 import type { App } from './names/app.js';
 import { ModuleCache, type Modules } from './modules/modules.js';
+import { watchingForExit } from './modules/reentry.js';
 import { NameResolver, type NameSettings } from './names/name-resolver.js';
 import { Catalog, type ActiveFilters } from './scan/catalog.js';
 import type { ScannedFile } from './scan/files.js';
@@ -56,7 +57,7 @@ export async function scanApp(
   const found = problems.count;
   if (known) problems.addAll(known.warnings);
   else {
-    await catalog.fill(input.classes, files, !!types, problems);
+    await watchingForExit(() => catalog.fill(input.classes, files, !!types, problems));
     if (catalog.incomplete) return undefined;
     catalog.add(added);
     catalog.warnOfOtherVersions(problems);

@@ -47,18 +47,29 @@ function abortAll(): void {
   for (const { abort } of importing.values()) abort(new Error(reason));
 }
 
-/** Waits for a module's import, and rejects if the process would otherwise exit with it still pending. */
-export async function guardedImport(loading: Promise<object>, file: string): Promise<object> {
-  if (!importing.size) process.on('beforeExit', abortAll);
+let watchers = 0;
+
+/**
+ * Watches for the process's exit during some work. Many imports should share one watch: in a cluster's worker, each new
+ * listener on `process` queues a tick. Hundreds of waiting ticks make V8 treat every later one as long-lived, and with it
+ * every HTTP request, which then costs a third more.
+ */
+export async function watchingForExit<T>(work: () => Promise<T>): Promise<T> {
+  if (!watchers++) process.on('beforeExit', abortAll);
   try {
-    return await new Promise((resolve, abort) => {
-      importing.set(loading, { file, abort });
-      loading.then(resolve, abort);
-    });
+    return await work();
   } finally {
-    importing.delete(loading);
-    if (!importing.size) process.off('beforeExit', abortAll);
+    if (!--watchers) process.off('beforeExit', abortAll);
   }
+}
+
+/** Waits for a module's import, and rejects if the process would otherwise exit with it still pending. */
+export function guardedImport(loading: Promise<object>, file: string): Promise<object> {
+  const guarded = new Promise<object>((resolve, abort) => {
+    importing.set(loading, { file, abort });
+    loading.then(resolve, abort);
+  });
+  return watchingForExit(() => guarded).finally(() => importing.delete(loading));
 }
 
 /** Fails the import of any module that calls `createContainer` while a container is importing it. */
