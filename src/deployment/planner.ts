@@ -119,7 +119,7 @@ export class Planner {
     };
     const files = new Set(overlayFiles);
     const linker = new ValueLinker(app, properties);
-    const merged = merge(linked, context, this.#merged);
+    const merged = await merge(linked, context, this.#merged, pause);
     await pause();
     this.#definitions = new DefinitionCache(properties, problems.secrets.known.names, this.#definitions);
     const valueContext = { ...settings, ...context, linker, properties, files };

@@ -1,8 +1,9 @@
-// Merges the linked layers over the classes. This runs once for each plan, and neither waits nor reads a file.
+// Merges the linked layers over the classes. This runs once for each plan, and reads no file.
 import { producersOf, typeClosure } from '../classes/bean-types.js';
 import type { FailedEntry, Linked, LinkedEntry, LinkedLayer } from '../discovery/link/linked.js';
 import type { AbsentBean } from '../discovery/scan/catalog.js';
 import type { Memo } from '../model/memo.js';
+import { mapWithPauses, type Pause } from '../model/pause.js';
 import type { TypeRef } from '../model/types.js';
 import { ContainerError, fault, originOf } from '../problems/errors.js';
 import { closest } from '../problems/suggest.js';
@@ -29,12 +30,12 @@ interface Base extends MergeState {
 export type MergeMemo = Memo<Base>;
 
 /** Applies every entry in order, and then the `set` option. */
-export function merge(linked: Linked, context: EntryContext, memo: MergeMemo): Merged {
+export async function merge(linked: Linked, context: EntryContext, memo: MergeMemo, pause: Pause): Promise<Merged> {
   const { problems, uncertainTypes } = context;
   if (linked.isIncomplete) uncertainTypes.add('everything');
   const [base, fixes] = [false, true].map((isHotfix) => linked.layers.filter((layer) => layer.isHotfix === isHotfix));
-  const merger = new Merger(linked, context, mergeBase({ ...linked, layers: base! }, context, memo));
-  applyLayers(fixes!, merger, context);
+  const merger = new Merger(linked, context, await mergeBase({ ...linked, layers: base! }, context, memo, pause));
+  await applyLayers(fixes!, merger, context, pause);
   for (const setting of linked.settings) {
     try {
       applySetting(setting, merger);
@@ -49,7 +50,7 @@ export function merge(linked: Linked, context: EntryContext, memo: MergeMemo): M
 }
 
 /** Merges the layers that a hot-fix leaves as they are, or takes them over from an earlier plan. */
-function mergeBase(linked: Linked, context: EntryContext, memo: MergeMemo): MergeState {
+async function mergeBase(linked: Linked, context: EntryContext, memo: MergeMemo, pause: Pause): Promise<MergeState> {
   const { names, classes, problems, uncertainTypes } = context;
   const { secrets } = problems;
   const { mode, exclusions, annotationRoles, layers, enabled, introductions } = linked;
@@ -65,14 +66,19 @@ function mergeBase(linked: Linked, context: EntryContext, memo: MergeMemo): Merg
   const before = otherEffects();
   const merger = new Merger(linked, context);
   discoverClasses(linked, merger, context);
-  applyLayers(layers, merger, context);
+  await applyLayers(layers, merger, context, pause);
   const { registry, absences, removed } = merger;
   if (otherEffects() === before && !uncertainTypes.size)
     memo.set(inputs, { registry, absences, removed, secretNames: secrets.known.names, unexported: names.unexported() });
   return merger;
 }
 
-function applyLayers(layers: readonly LinkedLayer[], merger: Merger, { problems, uncertainTypes }: EntryContext): void {
+async function applyLayers(
+  layers: readonly LinkedLayer[],
+  merger: Merger,
+  { problems, uncertainTypes }: EntryContext,
+  pause: Pause,
+): Promise<void> {
   const fail = ({ error, origin, likelySubject }: FailedEntry, subject?: TypeRef): void => {
     const isUncertain = uncertainTypes.has('everything') || uncertainTypes.has(subject!);
     if (!isAboutTarget(error) || !isUncertain) problems.add(error, origin);
@@ -81,7 +87,7 @@ function applyLayers(layers: readonly LinkedLayer[], merger: Merger, { problems,
   };
   for (const layer of layers) {
     const file = fileState(layer);
-    for (const entry of layer.entries) {
+    const apply = (entry: LinkedLayer['entries'][number]): void => {
       try {
         if ('error' in entry) fail(entry);
         else if (!entry.bean) merger.apply(entry, file);
@@ -91,7 +97,8 @@ function applyLayers(layers: readonly LinkedLayer[], merger: Merger, { problems,
         const { subject, origin } = entry;
         fail({ error, origin, likelySubject: entry.annotations.length || entry.with ? undefined : subject }, subject);
       }
-    }
+    };
+    await mapWithPauses(layer.entries, apply, pause);
   }
 }
 

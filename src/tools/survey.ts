@@ -73,6 +73,7 @@ export async function survey(settings: Settings, overlays: readonly Overlay[]): 
     problems,
     uncertainTypes: new Set(),
   };
-  const { definitions } = merge(await link(input, app, problems, new Memo(), NO_PAUSE), context, new Memo());
+  const linked = await link(input, app, problems, new Memo(), NO_PAUSE);
+  const { definitions } = await merge(linked, context, new Memo(), NO_PAUSE);
   return { ...app, beans: new Set(definitions.map(({ subject }) => subject)) };
 }

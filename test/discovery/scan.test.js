@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { expect } from 'chai';
-import { project, refused } from '../support/project.js';
+import { afterTest, project, refused } from '../support/project.js';
 import { beanModule, beansAmong, BOOM } from './modules.js';
 
 describe('scanning', () => {
@@ -14,6 +14,16 @@ describe('scanning', () => {
     expect(await found(['src'])).to.equal('AB');
     expect(await found(['lib/c.js', 'src/*.js'])).to.equal('AC');
     expect(await found(['{src,lib}/**/*.js', 'src/a.js'])).to.equal('AC');
+  });
+
+  it('adds one listener to the process for all its modules, and takes it away', async () => {
+    const added = [];
+    const note = (event) => added.push(event);
+    const before = process.listenerCount('beforeExit');
+    process.on('newListener', note);
+    afterTest(() => process.off('newListener', note));
+    await project(files).boot({ scan: ['src', 'lib'] });
+    expect([added, process.listenerCount('beforeExit')]).to.deep.equal([['beforeExit'], before]);
   });
 
   it("adds what an overlay includes, from that overlay's folder", async () => {

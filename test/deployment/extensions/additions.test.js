@@ -114,6 +114,18 @@ describe('a synthetic bean', () => {
     expect([(await container.reload()).changed, thing.n]).to.deep.equal([['thing'], 2]);
   });
 
+  it('comes and goes with a reload that changes nothing else', async () => {
+    let ids = ['a'];
+    const afterBeanDiscovery = (event) => ids.forEach((id) => event.addBean({ id, types: [Thing], create: () => id }));
+    const Host = bean(class Host {}, [ApplicationScoped()], { fields: { all: [Inject(allOf(Thing))] } });
+    const container = await boot({ classes: [Host], extensions: [{ afterBeanDiscovery }] });
+    const host = container.get(Host);
+    for (ids of [['a'], ['a', 'b'], ['b'], []]) {
+      expect((await container.reload()).applied).to.equal(true);
+      expect(host.all).to.deep.equal(ids);
+    }
+  });
+
   const thing = { id: 'thing', types: [Thing], create: () => 1 };
   for (const [what, specs, word] of [
     ['no create', [{ ...thing, create: undefined }], 'needs an id, types and create()'],
