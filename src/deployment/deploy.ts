@@ -1,20 +1,17 @@
 // From definitions to a validated set of beans. No user's bean is constructed here.
-import type { EnabledTypes } from '../discovery/link/linked.js';
 import type { EntryContext } from '../merge/context.js';
-import { discoveredDefinition, withValues, type CompiledDefinition } from '../merge/definition.js';
+import { discoveredDefinition, withValues } from '../merge/definition.js';
 import type { Memo } from '../model/memo.js';
-import { mapWithPauses, type Pause } from '../model/pause.js';
+import type { Pause } from '../model/pause.js';
 import type { PlannedBean } from '../plan/bean.js';
-import type { Absences } from '../plan/diagnosis.js';
 import { resolverOf } from '../plan/lookups.js';
 import type { Plan } from '../plan/plan.js';
 import type { Problems } from '../problems/collector.js';
 import { BeanBuilder } from './beans/build.js';
+import { discoverBeans, type DiscoverInput } from './discover.js';
 import type { Extensions } from './extensions/extensions.js';
-import { enable } from './resolution/enablement.js';
 import { Weaver } from './resolution/interception.js';
-import { Specialisations } from './resolution/specialisation.js';
-import { isKept, Revision, type EarlierDeployment } from './revision.js';
+import { isKept, type EarlierDeployment } from './revision/earlier.js';
 import { checkAnnotations } from './validation/annotations.js';
 import { analyse } from './validation/graph.js';
 import { planPassivation } from './validation/passivation.js';
@@ -22,9 +19,9 @@ import { warnOfNoEffect } from './validation/no-effect.js';
 import { validate } from './validation/validate.js';
 
 /** What deployment starts from. */
-export interface DeployInput extends Absences {
-  readonly definitions: readonly CompiledDefinition[];
-  readonly enabled: EnabledTypes;
+export interface DeployInput extends DiscoverInput {
+  /** The hot-fix modules in use. A new one may have changed any class. */
+  readonly moduleHashes: ReadonlyMap<string, string>;
   readonly storesSessions: boolean;
 }
 
@@ -77,31 +74,20 @@ export async function deploy(
   pause: Pause,
 ): Promise<Deployment> {
   const { problems, uncertainTypes, classes, names, annotationRoles } = context;
-  const enablement = { ...input, uncertainTypes };
-  const builder = new BeanBuilder(context);
-  const definitions = await extensions.processTypes(input.definitions, enablement, context);
+  const definitions = await extensions.processTypes(input.definitions, { ...input, uncertainTypes }, context);
   await pause();
-  const errors = problems.errorCount;
 
-  const inputs = [classes.version, annotationRoles.snapshot, extensions.names, input.enabled, input.storesSessions];
-  const earlier = extensions.changeBeans || errors ? undefined : memo.get(inputs);
-  const revision = earlier && Revision.of(earlier, definitions, builder.build);
-  const byDefinition = revision?.declared ?? (await mapWithPauses(definitions, builder.build, pause));
-  const declared = byDefinition.flat();
-  await pause();
-  const specialisations = new Specialisations(declared, context);
-  const left = await extensions.processAttributes(declared, specialisations, enablement);
-  // A producer with no type may be the very bean that something else is missing.
-  if (problems.errorCount > errors && left.some(({ types }) => !types.length)) uncertainTypes.add('everything');
-  const enabled = enable(left, specialisations, enablement, context);
-  await pause();
-  const additions = await extensions.afterDiscovery(
-    enabled.beans.concat(enabled.interceptors, enabled.decorators),
-    context,
-  );
-  await pause();
-  revision?.requireSameAdditions(additions.beans);
-  if (extensions.failed) uncertainTypes.add('everything');
+  // An earlier deployment is of use only while all these are the same.
+  const circumstances = {
+    code: [classes.version, [...input.moduleHashes]],
+    roles: annotationRoles.snapshot,
+    extensions: extensions.names,
+    enabled: input.enabled,
+    storesSessions: input.storesSessions,
+  };
+  const earlier = extensions.changeBeans || problems.errorCount ? undefined : memo.get(circumstances);
+  const discovered = await discoverBeans({ ...input, definitions }, earlier, extensions, context, pause);
+  const { byDefinition, observing, enabled, disabledInterceptors: disabled, additions, revision } = discovered;
   const injectable = enabled.beans.concat(
     additions.beans.filter(({ alternative, priority }) => !alternative || priority !== undefined),
   );
@@ -111,7 +97,10 @@ export async function deploy(
       const definition =
         definitions.find(({ subject, producer }) => subject === type && !producer) ??
         withValues(discoveredDefinition(classes.decorated(type), names));
-      return builder.classBean(definition, { key: `${definition.key} as interceptor`, kind: 'interceptor' });
+      return new BeanBuilder(context).classBean(definition, {
+        key: `${definition.key} as interceptor`,
+        kind: 'interceptor',
+      });
     }),
   );
   const all = complete(injectable.concat(enabled.interceptors, enabled.decorators), weaver, problems);
@@ -128,15 +117,12 @@ export async function deploy(
   const beans = analyse({ all, built }, resolver, problems, revision?.order(built));
   await pause();
   const { interceptors, decorators } = weaver;
-  const found = problems.count;
-  if (!problems.errorCount) {
-    const disabled = left.filter((bean) => bean.kind === 'interceptor' && !enabled.interceptors.includes(bean));
-    // Values play no part in these warnings, so a revision has none if the earlier plan had none.
-    if (!revision || revision.earlier.hasWarnings)
-      warnOfNoEffect(all, { interceptors, decorators, disabled }, validation);
-
-    await extensions.afterValidation(injectable);
-  }
+  const problemsBefore = problems.count;
+  // Values play no part in these warnings, so a revision has none if the earlier plan had none.
+  if (!problems.errorCount && (!revision || revision.earlier.hasWarnings))
+    warnOfNoEffect(all, { interceptors, decorators, disabled }, validation);
+  const hasWarnings = problems.count > problemsBefore;
+  if (!problems.errorCount) await extensions.afterValidation(injectable);
 
   const observers = injectable
     .filter((bean) => bean.observers.length)
@@ -146,13 +132,14 @@ export async function deploy(
 
   const wiring = revision?.earlier.wiring ?? Symbol('wiring');
   if (!problems.errorCount && !extensions.changeBeans)
-    memo.set(inputs, {
+    memo.set(circumstances, {
       beans,
       wiring,
       definitions,
-      declared: byDefinition,
+      byDefinition,
+      observing,
       synthetic: additions.beans,
-      hasWarnings: problems.count > found,
+      hasWarnings,
     });
   return { beans, injectable, interceptors, decorators, observers, contexts: additions.contexts, absences, wiring };
 }

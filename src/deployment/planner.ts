@@ -25,7 +25,6 @@ import { deploy, type DeployMemo } from './deploy.js';
 import type { DeploymentExtension } from './extensions/extension.js';
 import { Extensions } from './extensions/extensions.js';
 import { FileExtensions } from './extensions/from-files.js';
-import { Rewired } from './revision.js';
 import { readSettings } from './settings.js';
 
 /** The options that decide a plan, with their defaults filled in. */
@@ -43,7 +42,7 @@ export class Planner {
   readonly #app = new AppCache();
   readonly #linked: LinkMemo = new Memo();
   readonly #merged: MergeMemo = new Memo();
-  #deployed: DeployMemo = new Memo();
+  readonly #deployed: DeployMemo = new Memo();
   #definitions: DefinitionCache | undefined;
 
   readonly fileExtensions = new FileExtensions();
@@ -56,14 +55,8 @@ export class Planner {
   };
 
   async plan(settings: PlanSettings, problems: Problems, pause = NO_PAUSE): Promise<PlanResult> {
-    const plan = (): Promise<PlanResult> => this.#plan(settings, problems, pause);
-    const planAnew = (error: unknown): Promise<PlanResult> => {
-      if (!(error instanceof Rewired)) throw error;
-      this.#deployed = new Memo();
-      return plan();
-    };
     const result = await guardHeap(
-      () => plan().catch(planAnew),
+      () => this.#plan(settings, problems, pause),
       (error) => problems.add(error),
     );
     if (!result) this.#overlays.clear(); // The overlay that was too large must not go on filling the heap.
@@ -125,8 +118,9 @@ export class Planner {
     const valueContext = { ...settings, ...context, linker, properties, files };
     const compiled = await compileDefinitions(merged, valueContext, this.#definitions, pause);
     const known = { exports: names.exports, excludedExports: app.catalog.excludedExports(), enabled: linked.enabled };
+    const moduleHashes = new Map(modules.hashes);
     const deployment = await deploy(
-      { ...known, ...compiled, storesSessions: !!settings.sessions?.store },
+      { ...known, ...compiled, moduleHashes, storesSessions: !!settings.sessions?.store },
       extensions,
       context,
       this.#deployed,
@@ -155,7 +149,7 @@ export class Planner {
       settings: fileSettings,
       properties: sources,
       secrets: problems.secrets.known,
-      moduleHashes: new Map(modules.hashes),
+      moduleHashes,
       warnings: problems.list(),
     });
     return { ...result, plan };

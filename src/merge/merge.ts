@@ -5,7 +5,7 @@ import type { AbsentBean } from '../discovery/scan/catalog.js';
 import type { Memo } from '../model/memo.js';
 import { mapWithPauses, type Pause } from '../model/pause.js';
 import type { TypeRef } from '../model/types.js';
-import { ContainerError, fault, originOf } from '../problems/errors.js';
+import { ContainerError, fault } from '../problems/errors.js';
 import { closest } from '../problems/suggest.js';
 import type { EntryContext } from './context.js';
 import { typesOf, type MergedDefinition } from './definition.js';
@@ -33,9 +33,11 @@ export type MergeMemo = Memo<Base>;
 export async function merge(linked: Linked, context: EntryContext, memo: MergeMemo, pause: Pause): Promise<Merged> {
   const { problems, uncertainTypes } = context;
   if (linked.isIncomplete) uncertainTypes.add('everything');
-  const [base, fixes] = [false, true].map((isHotfix) => linked.layers.filter((layer) => layer.isHotfix === isHotfix));
-  const merger = new Merger(linked, context, await mergeBase({ ...linked, layers: base! }, context, memo, pause));
-  await applyLayers(fixes!, merger, context, pause);
+  const baseLayers = linked.layers.filter(({ isHotfix }) => !isHotfix);
+  const fixes = linked.layers.filter(({ isHotfix }) => isHotfix);
+  const base = await mergeBase({ ...linked, layers: baseLayers }, context, memo, pause);
+  const merger = new Merger(linked, context, base);
+  await applyLayers(fixes, merger, context, pause);
   for (const setting of linked.settings) {
     try {
       applySetting(setting, merger);
@@ -62,7 +64,7 @@ async function mergeBase(linked: Linked, context: EntryContext, memo: MergeMemo,
     for (const type of known.unexported) names.keyOf(type);
     return known;
   }
-  const otherEffects = (): number => problems.count + secrets.additions;
+  const otherEffects = (): number => problems.count + secrets.sightings;
   const before = otherEffects();
   const merger = new Merger(linked, context);
   discoverClasses(linked, merger, context);
@@ -109,16 +111,14 @@ function isAboutTarget(error: unknown): boolean {
 
 /** The problem of a subject that is neither a type nor a bean, with the id or name that was probably meant. */
 function withSuggestion({ name, ifUnknown }: NonNullable<LinkedEntry['bean']>, merger: Merger): FailedEntry {
-  const { error } = ifUnknown;
-  const names = error.message.includes('Did you mean')
+  const { problem, origin, likelySubject } = ifUnknown;
+  const names = problem.message.includes('Did you mean')
     ? []
     : merger.registry.targets().flatMap((each) => merger.namesOf(each));
   const likely = closest(name, names);
-  if (likely === undefined) return ifUnknown;
-  return {
-    ...ifUnknown,
-    error: fault(error.code, `There is no class, token or bean "${name}". Did you mean "${likely}"?`, originOf(error)),
-  };
+  const message =
+    likely === undefined ? problem.message : `There is no class, token or bean "${name}". Did you mean "${likely}"?`;
+  return { error: fault(problem.code, message, problem.origin), origin, likelySubject };
 }
 
 /** The types of every bean that an entry about a type could have changed. */

@@ -79,6 +79,12 @@ export const observerView = viewer<Observer, ObserverMethod>({
   annotations: (observer) => frozen(observer.annotations),
 });
 
+/** Has a bean, and its injection points, shown by the views of an equal one that it takes the place of. */
+export function shareViews(earlier: PlannedBean, later: PlannedBean): void {
+  views.set(later, beanView(earlier));
+  later.injectionPoints.forEach((point, at) => views.set(point, pointView(earlier.injectionPoints[at]!)));
+}
+
 /** The bean behind a view. Throws a `TypeError` for anything else. */
 export function beanBehind(view: unknown): PlannedBean {
   const subject = subjects.get(view as object);

@@ -28,8 +28,8 @@ export interface KnownSecrets {
 
 /** What one plan knows to be secret: values, member names, and the places in files where they are written. */
 export class Secrets {
-  /** How many times a value or a place has been reported, new or not. */
-  additions = 0;
+  /** How many times a secret has been met, new or not. Work that meets one must be done again for each plan. */
+  sightings = 0;
 
   readonly #values: Set<string>;
   readonly #names: Set<string>;
@@ -47,7 +47,7 @@ export class Secrets {
   }
 
   addValue(value: string): void {
-    this.additions++;
+    this.sightings++;
 
     if (value.length < SHORTEST_SEARCHED || this.#values.has(value)) return;
     reserveHeap(2 * value.length);
@@ -61,7 +61,7 @@ export class Secrets {
   }
 
   addPlace(origin: Origin): void {
-    this.additions++;
+    this.sightings++;
 
     if (!origin.source) return;
     const places = this.#places.get(origin.source);

@@ -91,8 +91,10 @@ export class Runtime implements ContextHost, CreationHost {
     this.observesContexts = generation.plan.observers.some(({ type }) => type === ContextEvent || type === Object);
     this.invalidateCaches();
     generation.handles.forEach((handle, key) => {
-      const isKept = previous?.handles.get(key) === handle && previous.cells.get(key) === generation.cells.get(key);
-      if (!isKept) handle.refreshKeys();
+      const cell = generation.cells.get(key);
+      const hasSameInstance = previous?.handles.get(key) === handle && previous.cells.get(key) === cell;
+      // A bean that the two plans share has had no `Live` field set.
+      if (!hasSameInstance || !cell || previous.plan.beans[cell.bean.index] !== cell.bean) handle.refreshKeys();
     });
   }
 

@@ -62,6 +62,8 @@ export class Properties {
   readonly #sources: PropertySources;
   readonly #secrets: Secrets;
   readonly #expanded = new Map<PropertySpec, Expansion>();
+  /** Those of them that are made from a secret. */
+  readonly #holdingSecrets = new Set<PropertySpec>();
   /** The variable that sets each property, if one does. Asking `process.env` is slow. */
   readonly #variables = new Map<string, string | undefined>();
   /** The definitions that are being expanded, the outermost first. */
@@ -234,6 +236,7 @@ export class Properties {
 
   #expandWord(name: string, word: PropertySpec, asker: Origin | undefined): Expansion {
     const known = this.#expanded.get(word);
+    if (this.#holdingSecrets.has(word)) this.#secrets.sightings++;
     if (known) return known;
     const start = this.#expanding.findIndex((each) => each.word === word);
     if (start !== -1) {
@@ -250,7 +253,9 @@ export class Properties {
     if (this.#expanding.length > LIMITS.depth) throw fault('LIMIT', TOO_DEEP, asker);
     this.#expanding.push({ name, word });
     try {
+      const { sightings } = this.#secrets;
       const expansion = word.list ? this.#expandList(word.list) : this.expand(word.text, word.origin);
+      if (this.#secrets.sightings > sightings) this.#holdingSecrets.add(word);
       return this.#expanded.set(word, expansion).get(word)!;
     } catch (error) {
       // The message for bad syntax repeats the text.

@@ -32,6 +32,9 @@ const value = fc.constantFrom(
   '() => { this.late = 1; }',
   'function () { return 1; }',
   'register(this)',
+  'new.target?.PORT ?? 25',
+  'super.port ?? 25',
+  'async () => { await p; }',
   'é',
 );
 const end = fc.constantFrom(';', ';', ';', ';', '\n', '/*\n*/', '; // this.z = 1;\n');

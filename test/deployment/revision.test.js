@@ -44,11 +44,12 @@ function appOf(ts) {
   define('Optimist', shared(), uses(URL, ts.Optional()));
   define('Spare', []);
 
-  /** Adds a bean that calls another, and one more for as long as a file exists. */
+  /** Adds a bean that calls another. While some files have text, it adds one more, or vetoes the observers. */
   const extension = {
     name: 'extra',
+    processObserverMethod: ({ readFile, veto }) => readFile('deaf.txt')?.length && veto(),
     afterBeanDiscovery({ beans, addBean, readFile }) {
-      const bean = beans.find(({ name }) => name === 'Ping');
+      const bean = beans.find(({ name }) => name === 'Report');
       addBean({ id: 'caller', types: [Function], inject: [{ bean, method: 'run' }], create: (invoker) => invoker });
       if (readFile('url.txt')?.length) addBean({ id: 'url', types: [URL], create: () => new URL('file:///') });
     },
@@ -103,7 +104,10 @@ const step = fc.oneof(
   { arbitrary: json(fixFile, otherFix), weight: 5 },
   json(fixFile, fc.constant({})),
   json(fc.constant('beans.json'), small.map(base)),
-  fc.record({ file: fc.constant('url.txt'), content: fc.constantFrom('', 'on') }),
+  {
+    arbitrary: fc.record({ file: fc.constantFrom('url.txt', 'deaf.txt'), content: fc.constantFrom('', 'on') }),
+    weight: 3,
+  },
   fc.constant({ file: 'late.js', content: 'export class Late {}' }),
   fc.record({ mode: fc.constantFrom('big', 'small') }),
 );

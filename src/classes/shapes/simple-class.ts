@@ -82,16 +82,17 @@ class SimpleClassReader {
   /** Reads up to the end of the statement. Most values are one token, and any other is parsed only if it is asked about. */
   #value(): FieldShape | undefined {
     const [first, start] = [this.#token, this.#start];
-    let end = start;
+    let [end, previous] = [start, ''];
     for (let depth = 0; depth || (this.#token !== ';' && this.#token !== '}'); this.#advance()) {
       const token = this.#token;
-      if (!token || token === 'this' || token === 'super') return undefined;
+      // `this`, `super` and `new.target` mean something only inside the class.
+      if (!token || token === 'this' || token === 'super' || (token === '.' && previous === 'new')) return undefined;
       // Outside brackets, these may begin another statement.
       if (!depth && (token === ',' || token === '=' || NEW_LINE.test(this.#source.slice(end, this.#start))))
         return undefined;
       if ('([{'.includes(token)) depth++;
       else if (')]}'.includes(token)) depth--;
-      end = this.#end;
+      [end, previous] = [this.#end, token];
     }
     const text = this.#source.slice(start, end);
     return text === first ? fieldOf(nodeOf(text), text) : unparsedField(text);

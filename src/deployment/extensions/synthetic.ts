@@ -15,7 +15,14 @@ import { isPlainObject, valueKey } from '../../model/identity.js';
 import { EMPTY, grown } from '../../model/lists.js';
 import { isAsyncFunction, methodNames, methodOf, type Method } from '../../model/prototypes.js';
 import { followForwards, requireType, token, type Class, type TypeRef } from '../../model/types.js';
-import { isApplicationWide, isProxied, type Observer, type PlannedBean, type PlannedPoint } from '../../plan/bean.js';
+import {
+  boundBeans,
+  isApplicationWide,
+  isProxied,
+  type Observer,
+  type PlannedBean,
+  type PlannedPoint,
+} from '../../plan/bean.js';
 import { beanBehind, beanView } from '../../plan/views.js';
 import type { Origin } from '../../problems/origin.js';
 import { didYouMean } from '../../problems/suggest.js';
@@ -223,9 +230,11 @@ export class SyntheticBeans {
       this.#context.problems.error('DEFINITION', message, origin);
     }
 
+    // The receiver is read from its injection point, since deployment may yet put an equal bean in the owner's place.
+    const mustBeAwaited = (each: PlannedBean): boolean => each.waits && isProxied(each) && !isApplicationWide(each);
     const create = (manager: Creator, receiver: Record<string, Method>, ...injected: unknown[]): ReadyCall => ({
       prepare: () =>
-        owner.waits && isProxied(owner) && !isApplicationWide(owner) && !declared?.static
+        !declared?.static && boundBeans(bean.injectionPoints[1]!.binding).some(mustBeAwaited)
           ? manager.getReferenceAsync(beanView(owner))
           : undefined,
       run: (first) => receiver[name]!(...Array.from({ length: given }, (_, i) => first[i]), ...injected),

@@ -59,7 +59,7 @@ export class LayerCache {
     work: () => Promise<LayerOutcome>,
   ): Promise<LayerOutcome> {
     const { modules, resolver } = this.#app;
-    const otherEffects = (): number => modules.volatileReads + this.#problems.count + this.#problems.secrets.additions;
+    const otherEffects = (): number => modules.volatileReads + this.#problems.count + this.#problems.secrets.sightings;
     const [effects, lookUps, introduced] = [otherEffects(), this.#properties.lookUps, resolver.introductions.length];
     this.#earlier = [];
     const outcome = await work();

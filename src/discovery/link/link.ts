@@ -11,7 +11,7 @@ import type { TypeRef } from '../../model/types.js';
 import { holds, type Circumstances } from '../../overlay/layers/conditions.js';
 import type { Layer } from '../../overlay/layers/layers.js';
 import type { Problems } from '../../problems/collector.js';
-import { ContainerError, fault } from '../../problems/errors.js';
+import { ContainerError, fault, originOf } from '../../problems/errors.js';
 import { reserveHeap } from '../../problems/heap.js';
 import { describeOrigin, Source, type Origin } from '../../problems/origin.js';
 import type { Properties } from '../../values/properties.js';
@@ -184,7 +184,9 @@ class Linker {
   async #entryByName(entry: Entry, error: ContainerError): Promise<LinkedEntry> {
     const name = typeText(entry.subject);
     const linked = await this.#entry(entry, this.#targets.typeCalled(name) ?? Object);
-    return { ...linked, bean: { name, ifUnknown: this.#failed(entry, error) } };
+    const { origin, likelySubject } = this.#failed(entry, error);
+    const problem = { code: error.code, message: error.message, origin: originOf(error) };
+    return { ...linked, bean: { name, ifUnknown: { problem, origin, likelySubject } } };
   }
 
   /** The type that an entry is about, or why there is none. Undefined if its module is excluded, which drops the entry. */

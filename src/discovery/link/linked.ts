@@ -56,7 +56,7 @@ export interface LinkedEntry extends LinkedPatch {
   readonly subject: TypeRef;
   readonly origin: Origin;
   /** Where no type has the subject's name: the id, name or key that it may be, and the problem if it is none. */
-  readonly bean?: { readonly name: string; readonly ifUnknown: FailedEntry } | undefined;
+  readonly bean?: { readonly name: string; readonly ifUnknown: PossibleFailure } | undefined;
   readonly isConditional?: boolean;
   readonly id?: Word | undefined;
   readonly target?: Word | undefined;
@@ -72,6 +72,11 @@ export interface FailedEntry {
   readonly origin: Origin;
   /** The type that it was probably about, if it could have changed the beans of no other type. */
   readonly likelySubject: TypeRef | undefined;
+}
+
+/** A failure that may not come about. It holds no error, whose stack would keep a whole plan from being collected. */
+export interface PossibleFailure extends Omit<FailedEntry, 'error'> {
+  readonly problem: Pick<Finding, 'code' | 'message' | 'origin'>;
 }
 
 /** The entries of one layer, in order. */

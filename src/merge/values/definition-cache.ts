@@ -54,7 +54,7 @@ export class DefinitionCache {
   /** Compiles a definition, and keeps the result if a later plan may use it. */
   async compile(merged: MergedDefinition, context: ValueContext): Promise<CompiledDefinition> {
     const { linker, properties, problems } = context;
-    const otherReads = (): number => linker.lookUps + problems.secrets.additions;
+    const otherReads = (): number => linker.lookUps + problems.secrets.sightings;
     const [before, propertyReads] = [otherReads(), properties.lookUps];
     const compiled = await compileDefinition(merged, context);
     if (otherReads() === before && isSelfContained(compiled))
