@@ -87,7 +87,15 @@ export async function deploy(
   };
   const earlier = extensions.changeBeans || problems.errorCount ? undefined : memo.get(circumstances);
   const discovered = await discoverBeans({ ...input, definitions }, earlier, extensions, context, pause);
-  const { byDefinition, observing, enabled, disabledInterceptors: disabled, additions, revision } = discovered;
+  const {
+    byDefinition,
+    observing,
+    observers,
+    enabled,
+    disabledInterceptors: disabled,
+    additions,
+    revision,
+  } = discovered;
   const injectable = enabled.beans.concat(
     additions.beans.filter(({ alternative, priority }) => !alternative || priority !== undefined),
   );
@@ -124,16 +132,11 @@ export async function deploy(
   const hasWarnings = problems.count > problemsBefore;
   if (!problems.errorCount) await extensions.afterValidation(injectable);
 
-  const observers = injectable
-    .filter((bean) => bean.observers.length)
-    .flatMap((bean) => bean.observers)
-    .concat(additions.observers)
-    .sort((a, b) => a.priority - b.priority);
-
   const wiring = revision?.earlier.wiring ?? Symbol('wiring');
   if (!problems.errorCount && !extensions.changeBeans)
     memo.set(circumstances, {
       beans,
+      observers,
       wiring,
       definitions,
       byDefinition,

@@ -19,7 +19,7 @@ export interface DiscoverInput extends Absences {
 }
 
 /** The beans of a deployment, not yet bound to each other. */
-export interface DiscoveredBeans extends Pick<EarlierDeployment, 'byDefinition' | 'observing'> {
+export interface DiscoveredBeans extends Pick<EarlierDeployment, 'byDefinition' | 'observing' | 'observers'> {
   readonly enabled: Enabled;
   readonly disabledInterceptors: readonly PlannedBean[];
   readonly additions: Additions;
@@ -54,10 +54,23 @@ export async function discoverBeans(
   await pause();
   const additions = await extensions.afterDiscovery(beans.concat(interceptors, decorators), context);
   if (extensions.failed) uncertainTypes.add('everything');
+  const observers = beans
+    .filter((bean) => bean.observers.length)
+    .flatMap((bean) => bean.observers)
+    .concat(additions.observers)
+    .sort((a, b) => a.priority - b.priority);
   await pause();
 
-  let discovered: DiscoveredBeans = { byDefinition, observing, enabled, disabledInterceptors, additions, revision };
-  if (revision && !revision.allows(additions.beans))
+  let discovered: DiscoveredBeans = {
+    byDefinition,
+    observing,
+    observers,
+    enabled,
+    disabledInterceptors,
+    additions,
+    revision,
+  };
+  if (revision && !revision.allows(additions.beans, observers))
     discovered = withSuccessors(discovered, await revision.abandon(build, pause));
   rebindInvokers(discovered);
   return discovered;

@@ -10,7 +10,7 @@ import { isAlwaysOn } from '../resolution/enablement.js';
 import { isBuiltInScope } from '../validation/validate.js';
 
 /** What a deployment with no error leaves for a later one. */
-export interface EarlierDeployment extends Pick<Plan, 'beans' | 'wiring'> {
+export interface EarlierDeployment extends Pick<Plan, 'beans' | 'observers' | 'wiring'> {
   readonly definitions: readonly CompiledDefinition[];
   /** For each definition, its bean and its producers. */
   readonly byDefinition: readonly (readonly PlannedBean[])[];

@@ -3,10 +3,19 @@
 import type { AnnotatedMember } from '../../model/annotated-type.js';
 import { annotationKey } from '../../model/annotation.js';
 import { isSameData } from '../../model/same-data.js';
-import type { NameReference, PlannedBean, PlannedPoint } from '../../plan/bean.js';
+import type { NameReference, Observer, PlannedBean, PlannedPoint } from '../../plan/bean.js';
 
 export function haveSameOutlines(a: readonly PlannedBean[], b: readonly PlannedBean[]): boolean {
   return isSameData(a.map(outlineOf), b.map(outlineOf));
+}
+
+/** Whether the same events go to the same beans. */
+export function hearSameEvents(a: readonly Observer[], b: readonly Observer[]): boolean {
+  return isSameData(a.map(outlineOfObserver), b.map(outlineOfObserver));
+}
+
+function outlineOfObserver({ bean, method, type, qualifiers, async, ifExists }: Observer): object {
+  return { bean: bean?.key, method, type, qualifiers: qualifiers.map(annotationKey), async, ifExists };
 }
 
 function outlineOf(bean: PlannedBean): object {

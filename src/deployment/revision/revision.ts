@@ -1,10 +1,10 @@
 // Lets a plan take over the beans of an earlier one, where a change of values has left the wiring as it was.
 import type { CompiledDefinition } from '../../merge/definition.js';
 import { mapWithPauses, type Pause } from '../../model/pause.js';
-import type { PlannedBean } from '../../plan/bean.js';
+import type { Observer, PlannedBean } from '../../plan/bean.js';
 import { shareViews } from '../../plan/views.js';
 import { isKept, outdatedIn, type EarlierDeployment } from './earlier.js';
-import { haveSameOutlines } from './outline.js';
+import { haveSameOutlines, hearSameEvents } from './outline.js';
 
 /** Gives a definition's bean and its producers. */
 type Build = (definition: CompiledDefinition) => readonly PlannedBean[];
@@ -41,9 +41,9 @@ export class Revision {
     return new Revision(earlier, byDefinition);
   }
 
-  /** Whether the extensions have added beans like the earlier ones. If not, the wiring differs after all. */
-  allows(synthetic: readonly PlannedBean[]): boolean {
-    return haveSameOutlines(this.earlier.synthetic, synthetic);
+  /** Whether the extensions have left beans and observers like the earlier ones. If not, the wiring differs after all. */
+  allows(synthetic: readonly PlannedBean[], observers: readonly Observer[]): boolean {
+    return haveSameOutlines(this.earlier.synthetic, synthetic) && hearSameEvents(this.earlier.observers, observers);
   }
 
   /**
