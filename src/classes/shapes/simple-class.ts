@@ -1,8 +1,8 @@
-// Reads the commonest kind of class without the parser: one whose fields and constructor only assign values that do not
-// use `this`. It gives what ShapeReader would, and saves over a tenth of a start from a large file.
+// Reads the commonest kind of class without parsing all of it: one whose fields and constructor only assign values that
+// do not use `this`. It gives what ShapeReader would, and saves over a tenth of a start from a large file.
 import { describeInitialiser, resultOf, typeOfInitialiser } from './initialiser.js';
 import type { FieldShape, SourceShape } from './shape-types.js';
-import { parse, type Node } from './syntax.js';
+import { parse } from './syntax.js';
 
 const UNTYPED: FieldShape = { type: undefined, initialiser: undefined };
 
@@ -79,9 +79,9 @@ class SimpleClassReader {
     return true;
   }
 
-  /** Reads up to the end of the statement. Most values are one token, and any other is parsed only if it is asked about. */
+  /** Reads up to the end of the statement. */
   #value(): FieldShape | undefined {
-    const [first, start] = [this.#token, this.#start];
+    const start = this.#start;
     let [end, previous] = [start, ''];
     for (let depth = 0; depth || (this.#token !== ';' && this.#token !== '}'); this.#advance()) {
       const token = this.#token;
@@ -94,8 +94,7 @@ class SimpleClassReader {
       else if (')]}'.includes(token)) depth--;
       [end, previous] = [this.#end, token];
     }
-    const text = this.#source.slice(start, end);
-    return text === first ? fieldOf(nodeOf(text), text) : unparsedField(text);
+    return new UnparsedField(this.#source.slice(start, end));
   }
 
   #endsStatement(): boolean {
@@ -127,33 +126,33 @@ function isName(token: string): boolean {
   return /^[A-Za-z_$]/.test(token) && !KEYWORDS.has(token);
 }
 
-/** The node of a value that is one token. */
-function nodeOf(token: string): Node {
-  const place = { start: 0, end: token.length };
-  if (token[0] === "'" || token[0] === '"') return { type: 'Literal', value: token.slice(1, -1), ...place };
-  if (token === 'true' || token === 'false') return { type: 'Literal', value: token === 'true', ...place };
-  return /^\d/.test(token)
-    ? { type: 'Literal', value: Number(token), ...place }
-    : { type: 'Identifier', name: token, ...place };
+/** The fields that have each initialiser. Most are the same few, such as `''` and `[]`. */
+const fieldsBySource = new Map<string, FieldShape>();
+
+/** A field whose initialiser is parsed when it is first asked about. */
+class UnparsedField implements FieldShape {
+  readonly #source: string;
+
+  constructor(source: string) {
+    this.#source = source;
+  }
+
+  get type(): FieldShape['type'] {
+    return fieldWith(this.#source).type;
+  }
+
+  get initialiser(): FieldShape['initialiser'] {
+    return fieldWith(this.#source).initialiser;
+  }
 }
 
-function fieldOf(node: Node | undefined, source: string): FieldShape {
+function fieldWith(source: string): FieldShape {
+  const known = fieldsBySource.get(source);
+  if (known) return known;
+  const whole = parse(source);
+  const node = whole && resultOf(whole);
   const type = node && typeOfInitialiser(node);
-  return type ? { type, initialiser: describeInitialiser(node, source) } : UNTYPED;
-}
-
-function unparsedField(source: string): FieldShape {
-  let field: FieldShape | undefined;
-  const parsed = (): FieldShape => {
-    const node = field ? undefined : parse(source);
-    return (field ??= fieldOf(node && resultOf(node), source));
-  };
-  return {
-    get type() {
-      return parsed().type;
-    },
-    get initialiser() {
-      return parsed().initialiser;
-    },
-  };
+  const field = type ? { type, initialiser: describeInitialiser(node, source) } : UNTYPED;
+  fieldsBySource.set(source, field);
+  return field;
 }
