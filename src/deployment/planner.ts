@@ -16,7 +16,7 @@ import { profilesNamedIn } from '../overlay/layers/conditions.js';
 import { readLayers, type Layer, type LayerSettings, type OverlayCache } from '../overlay/layers/layers.js';
 import type { PlannedBean } from '../plan/bean.js';
 import { freezePlan } from '../plan/freeze.js';
-import type { PlanResult } from '../plan/plan.js';
+import type { Plan, PlanResult } from '../plan/plan.js';
 import type { Problems } from '../problems/collector.js';
 import { guardHeap } from '../problems/heap.js';
 import { didYouMean } from '../problems/suggest.js';
@@ -132,7 +132,7 @@ export class Planner {
 
     const result = { ...failure, files: [...files, ...extensions.files, ...modules.hashes.keys()] };
     if (problems.errorCount) return result;
-    const plan = freezePlan({
+    const plan: Plan = {
       ...known,
       ...deployment,
       declaredTypes: app.classes.declaredTypes,
@@ -151,8 +151,8 @@ export class Planner {
       secrets: problems.secrets.known,
       moduleHashes,
       warnings: problems.list(),
-    });
-    return { ...result, plan };
+    };
+    return { ...result, plan: await freezePlan(plan, pause) };
   }
 }
 

@@ -1,3 +1,4 @@
+import type { Pause } from '../model/pause.js';
 import { reserveHeap } from '../problems/heap.js';
 import { Source } from '../problems/origin.js';
 import type { Plan } from './plan.js';
@@ -13,11 +14,14 @@ function readOnly(prototype: object, methods: readonly string[]): object {
 const READ_ONLY_MAP = readOnly(Map.prototype, ['set', 'delete', 'clear']);
 const READ_ONLY_SET = readOnly(Set.prototype, ['add', 'delete', 'clear']);
 
+/** A step takes less time than reading the clock. */
+const STEPS_BETWEEN_PAUSES = 500;
+
 /**
  * Freezes a plan at every depth. What belongs to the user is left alone: functions, instances of classes, ready
  * values, and the `env` and `properties` options.
  */
-export function freezePlan(plan: Plan): Plan {
+export async function freezePlan(plan: Plan, pause: Pause): Promise<Plan> {
   // Explicit stacks, since a chain of beans may be longer than the call stack allows.
   const records: Record<string, unknown>[] = [];
   const collections: Pick<Set<unknown>, 'forEach'>[] = [];
@@ -34,7 +38,8 @@ export function freezePlan(plan: Plan): Plan {
   };
   Object.freeze(plan.properties);
   [plan, plan.properties.base, plan.properties.hotfix].forEach(visit);
-  while (records.length || collections.length) {
+  for (let step = 1; records.length || collections.length; step++) {
+    if (step % STEPS_BETWEEN_PAUSES === 0) await pause();
     collections.pop()?.forEach(visit);
     const record = records.pop();
     const usersOwn = record?.kind === 'constant' ? 'value' : 'given';
