@@ -4,15 +4,15 @@ import { fault, type ContainerError } from './errors.js';
 import type { Origin } from './origin.js';
 
 const MIB = 2 ** 20;
-/** The heap is measured once for each so many bytes that are reserved. A small configuration never gets that far. */
+/** The heap is first measured when so many bytes have been reserved. A small configuration never gets that far. */
 const INTERVAL = 8 * MIB;
-/** The share of the heap that may be in use, garbage included, before the garbage is collected to find out more. */
-const SUSPECT = 0.8;
-/** The share that may be live. Above it V8 may give up, if its collections free too little. */
+/** The share of the heap that may be live. From 0.8 on, V8 gives up if its collections free too little. */
 const MOST_LIVE = 0.75;
+/** The share that may be reserved between two measurements, so that a small heap cannot reach 0.8 unseen. */
+const MOST_UNMEASURED = 0.03;
 
 let guards = 0;
-let unmeasured = 0;
+let bytesUntilMeasuring = INTERVAL;
 
 /** This is no `ContainerError`, so the code that collects those and goes on lets it through. */
 class HeapFull extends Error {}
@@ -26,7 +26,7 @@ export async function guardHeap<T>(
   report: (error: ContainerError) => void,
 ): Promise<T | undefined> {
   // The count starts afresh, so that a small hot-fix is never refused because the app itself is short of memory.
-  if (!guards++) unmeasured = 0;
+  if (!guards++) bytesUntilMeasuring = INTERVAL;
   try {
     return await work();
   } catch (thrown) {
@@ -41,12 +41,12 @@ export async function guardHeap<T>(
 
 /** Inside `guardHeap`, throws if the heap has no room for about this many more bytes. Cheap enough for each node. */
 export function reserveHeap(bytes: number, origin?: Origin): void {
-  if (!guards || (unmeasured += bytes) < INTERVAL) return;
-  unmeasured = 0;
+  if (!guards || (bytesUntilMeasuring -= bytes) > 0) return;
   const v8 = process.getBuiltinModule('node:v8');
   const limit = heapLimit(v8.getHeapStatistics().heap_size_limit);
+  bytesUntilMeasuring = Math.min(INTERVAL, limit * MOST_UNMEASURED);
   const share = (): number => (v8.getHeapStatistics().used_heap_size + bytes) / limit;
-  if (share() < SUSPECT) return;
+  if (share() <= MOST_LIVE) return;
   collectGarbage();
   if (share() <= MOST_LIVE) return;
   const message = `This configuration needs more memory than is left of the ${Math.round(limit / MIB)} MB heap.`;
