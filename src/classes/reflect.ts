@@ -9,7 +9,7 @@ import {
 import type { Annotation, AnnotationType } from '../model/annotation.js';
 import type { DeclaredClass } from '../model/declared-type.js';
 import { EMPTY, plus } from '../model/lists.js';
-import { methodOf } from '../model/prototypes.js';
+import { memberMethod } from '../model/prototypes.js';
 import { lineageOf, followForwards, type Class, type TypeRef } from '../model/types.js';
 import type { Fact, Origin } from '../problems/origin.js';
 import {
@@ -235,7 +235,7 @@ function annotatedMethod(
   inherited?: AnnotatedMethod,
 ): AnnotatedMethod {
   const holder: object = member.static ? owner : owner.prototype;
-  const method = member.static ? (Reflect.get(owner, member.key) as Class | undefined) : methodOf(owner, member.key);
+  const method = memberMethod(owner, member.key, member.static);
   const emitted: unknown = Reflect.getOwnMetadata('design:returntype', holder, member.key);
   const injected = member.annotations.find(({ type, members }) => type === Inject && members.value);
   // `Inject(T)` on a method is short for one parameter of that type.

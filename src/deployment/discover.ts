@@ -5,6 +5,7 @@ import type { CompiledDefinition } from '../merge/definition.js';
 import { mapWithPauses, type Pause } from '../model/pause.js';
 import type { PlannedBean } from '../plan/bean.js';
 import type { Absences } from '../plan/diagnosis.js';
+import { keyed } from '../plan/lookups.js';
 import { BeanBuilder } from './beans/build.js';
 import type { Additions, Extensions } from './extensions/extensions.js';
 import { enable, type Enabled } from './resolution/enablement.js';
@@ -98,7 +99,7 @@ function rebindInvokers({ additions, enabled }: DiscoveredBeans): void {
   for (const point of additions.beans.flatMap(({ injectionPoints }) => injectionPoints)) {
     const { binding } = point;
     if (binding.kind !== 'bean' || !isKept(binding.bean)) continue;
-    byKey ??= new Map(enabled.beans.map((bean) => [bean.key, bean]));
+    byKey ??= keyed(enabled.beans);
     point.binding = { kind: 'bean', bean: byKey.get(binding.bean.key) ?? binding.bean };
   }
 }

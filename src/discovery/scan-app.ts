@@ -66,6 +66,7 @@ export async function scanApp(
   }
   const matcher = types && new TypeMatcher(types, input, catalog, modules, problems);
   if (!known && matcher && !(await matcher.matchCatalog(files))) return undefined;
+  // The inputs are taken again, since the modules that the scan ran have declared classes.
   if (!known && problems.errorCount === errors)
     cache.catalog.set(catalogInputs(input, files, filters, added), {
       catalog,

@@ -24,6 +24,11 @@ export function methodOf(type: Class | undefined, name: PropertyKey): Method | u
   return typeof value === 'function' ? (value as Method) : undefined;
 }
 
+/** The method that a member names: on the class itself if the member is static, and otherwise on its prototype. */
+export function memberMethod(type: Class | undefined, key: PropertyKey, isStatic = false): Method | undefined {
+  return isStatic ? (Reflect.get(type!, key) as Method | undefined) : methodOf(type, key);
+}
+
 /** The names that a class's prototypes define, nearest first. */
 export function prototypeNames(type: Class | undefined): string[] {
   const names = new Set<string>();

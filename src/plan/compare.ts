@@ -126,10 +126,14 @@ function signatureOf(bean: PlannedBean): string {
   return signature;
 }
 
+/** The beans of a plan that another does not have too. A bean that two plans share has the same place in both. */
+function unsharedBeans(plan: Plan, other: Plan): PlannedBean[] {
+  return plan.beans.filter((bean, at) => bean !== other.beans[at]);
+}
+
 /** Does most of the work of comparing two plans beforehand, with pauses, so that `comparePlans` is over soon. */
 export async function prepareComparison(before: Plan, after: Plan, pause: Pause): Promise<void> {
-  const own = (plan: Plan, other: Plan): PlannedBean[] => plan.beans.filter((bean, at) => bean !== other.beans[at]);
-  await mapWithPauses([...own(before, after), ...own(after, before)], signatureOf, pause);
+  await mapWithPauses([...unsharedBeans(before, after), ...unsharedBeans(after, before)], signatureOf, pause);
 }
 
 /** Whether a bean with the same definition gets other beans than it did. */
@@ -197,7 +201,7 @@ export function comparePlans(before: Plan, after: Plan, state: RunningState = {}
   const note = (bean: PlannedBean): unknown => changed.add(outermost(bean).name);
 
   // A bean that the two share uses only beans that they share.
-  const unshared = after.beans.filter((bean, at) => bean !== before.beans[at]);
+  const unshared = unsharedBeans(after, before);
   for (const old of before.wiring === after.wiring ? [] : before.beans) {
     if (beansByKey(after).get(old.key)) continue;
     note(old);

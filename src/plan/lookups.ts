@@ -21,14 +21,17 @@ export function resolverOf({ injectable, hierarchy }: Pick<Plan, 'injectable' | 
   return resolvers.get(injectable) ?? resolvers.set(injectable, new Resolver(injectable, hierarchy)).get(injectable)!;
 }
 
-/** A plan's beans by key. */
-export const beansByKey = perPlan(({ beans }): ReadonlyMap<string, PlannedBean> =>
-  mapBy(
+/** Some beans by key. */
+export function keyed(beans: readonly PlannedBean[]): ReadonlyMap<string, PlannedBean> {
+  return mapBy(
     beans,
     ({ key }) => key,
     (bean) => bean,
-  ),
-);
+  );
+}
+
+/** A plan's beans by key. */
+export const beansByKey = perPlan(({ beans }) => keyed(beans));
 
 /** What messages call a plan's types. */
 export const namesOf = perPlan(({ exports }) => new TypeNames(exports));

@@ -71,6 +71,7 @@ describe('the quick ways to read a class', () => {
     const { parseShape, readSimpleClass, shapeOf } = await internals(...files);
     const sorted = (fields) =>
       [...fields].map(([key, { type, initialiser }]) => [key, String(type), initialiser]).sort();
+    const parsed = (fields) => new Map([...fields].map(([key, { type, initialiser }]) => [key, { type, initialiser }]));
     let simple = 0;
     const agree = (text) => {
       let type;
@@ -82,8 +83,7 @@ describe('the quick ways to read a class', () => {
       const whole = parseShape(type, text, []);
       expect(sorted(shapeOf(type).fields)).to.deep.equal(sorted(whole.fields));
       const quick = readSimpleClass(text);
-      if (quick && ++simple)
-        expect({ ...quick, fields: sorted(quick.fields) }).to.deep.equal({ ...whole, fields: sorted(whole.fields) });
+      if (quick && ++simple) expect({ ...quick, fields: parsed(quick.fields) }).to.deep.equal(whole);
     };
     fc.assert(fc.property(classText, agree), { seed: 1, numRuns: 4000 });
     expect(simple).to.be.above(50);

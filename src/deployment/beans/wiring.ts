@@ -25,7 +25,7 @@ import {
 import type { Annotation, AnnotationType } from '../../model/annotation.js';
 import { Expression } from '../../model/contracts.js';
 import { compact, EMPTY, grown } from '../../model/lists.js';
-import { isAsyncFunction, methodOf, setterName, type Method } from '../../model/prototypes.js';
+import { isAsyncFunction, memberMethod, methodOf, setterName } from '../../model/prototypes.js';
 import type { Class } from '../../model/types.js';
 import {
   describePoint,
@@ -245,8 +245,7 @@ export class Wiring {
   }
 
   #bareCall(owner: Class | undefined, { name, access, static: isStatic, annotations, origin }: AnnotatedMethod): Call {
-    const key = access?.symbol ?? name;
-    const method = isStatic ? (Reflect.get(owner!, key) as Method | undefined) : methodOf(owner, key);
+    const method = memberMethod(owner, access?.symbol ?? name, isStatic);
     const async = isAsyncFunction(method) || annotations.some(({ value }) => value.type === Async);
     return { name, method, access, args: EMPTY, async, origin: annotations.at(-1)?.origin ?? origin };
   }

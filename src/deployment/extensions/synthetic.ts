@@ -13,7 +13,7 @@ import {
 import { BEAN_MANAGER, Instance, type Bean } from '../../model/contracts.js';
 import { isPlainObject, valueKey } from '../../model/identity.js';
 import { EMPTY, grown } from '../../model/lists.js';
-import { isAsyncFunction, methodNames, methodOf, type Method } from '../../model/prototypes.js';
+import { isAsyncFunction, memberMethod, methodNames, methodOf, type Method } from '../../model/prototypes.js';
 import { followForwards, requireType, token, type Class, type TypeRef } from '../../model/types.js';
 import {
   boundBeans,
@@ -224,7 +224,7 @@ export class SyntheticBeans {
       throw new TypeError(`${owner.name} has no method "${name}".${didYouMean(name, methodNames(beanClass))}`);
     const origin = declared?.annotations.at(-1)?.origin ?? owner.origin;
     const slots = declared?.parameters.slice(given) ?? EMPTY;
-    const { length } = (declared?.static ? Reflect.get(beanClass!, name) : methodOf(beanClass, name)) as Method;
+    const { length } = memberMethod(beanClass, name, declared?.static)!;
     if (length > given + slots.length) {
       const message = undeclaredParameters(`${owner.name}.${name}`, length, given + slots.length);
       this.#context.problems.error('DEFINITION', message, origin);

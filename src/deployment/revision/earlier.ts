@@ -2,7 +2,7 @@
 import type { CompiledDefinition } from '../../merge/definition.js';
 import type { AnnotatedMember } from '../../model/annotated-type.js';
 import { append } from '../../model/lists.js';
-import { methodOf, setterName } from '../../model/prototypes.js';
+import { memberMethod, methodOf, setterName } from '../../model/prototypes.js';
 import type { Class } from '../../model/types.js';
 import { outermost, type Assignment, type Call, type PlannedBean } from '../../plan/bean.js';
 import type { Plan } from '../../plan/plan.js';
@@ -71,10 +71,8 @@ function sourceOf(bean: PlannedBean): Source {
 function hasCurrentMethods(bean: PlannedBean): boolean {
   const { instantiation, disposer, advice, beanClass } = bean;
   const made = (bean.owner ? (bean.element as AnnotatedMember).product : bean.definition?.type)?.class;
-  const isOn = (type: Class | undefined, { name, access, method }: Call, holder?: Class): boolean => {
-    const key = access?.symbol ?? name;
-    return !method || method === (holder ? Reflect.get(holder, key) : methodOf(type, key));
-  };
+  const isOn = (type: Class | undefined, { name, access, method }: Call, holder?: Class): boolean =>
+    !method || method === memberMethod(holder ?? type, access?.symbol ?? name, !!holder);
   const isCurrent = (call: Call): boolean => isOn(made, call);
   const hasSetter = ({ name, setter }: Pick<Assignment, 'name' | 'setter'>): boolean =>
     !setter || setter === methodOf(made, setterName(name));

@@ -2,6 +2,7 @@
 import type { CompiledDefinition } from '../../merge/definition.js';
 import { mapWithPauses, type Pause } from '../../model/pause.js';
 import type { Observer, PlannedBean } from '../../plan/bean.js';
+import { keyed } from '../../plan/lookups.js';
 import { shareViews } from '../../plan/views.js';
 import { isKept, outdatedIn, type EarlierDeployment } from './earlier.js';
 import { haveSameOutlines, hearSameEvents } from './outline.js';
@@ -65,7 +66,7 @@ export class Revision {
 
   /** All the beans, with these in the places of those that they succeed. */
   order(built: readonly PlannedBean[]): PlannedBean[] {
-    const byKey = new Map(built.map((bean) => [bean.key, bean]));
+    const byKey = keyed(built);
     return this.earlier.beans.map((old, index) => {
       const bean = byKey.get(old.key);
       return bean ? Object.assign(bean, { index }) : old;

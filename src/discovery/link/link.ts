@@ -58,6 +58,10 @@ export function droppedByExclusion({ action, origin }: Pick<Entry, 'action' | 'o
   return `is excluded, which also drops the "${action}" at ${describeOrigin(origin)}`;
 }
 
+function addsBean({ action }: Pick<Entry, 'action'>): boolean {
+  return action === 'add' || action === 'produce';
+}
+
 class Linker {
   readonly #input: LinkInput;
   readonly #app: App;
@@ -217,7 +221,7 @@ class Linker {
     if (entry.action === 'observe')
       return asObserverBean(await this.#entry({ ...entry, action: 'produce' }, subject, false));
     const { action, origin, id, target, value, dispose, decorators, reason } = entry;
-    const isNew = action === 'add' || action === 'produce';
+    const isNew = addsBean(entry);
     const head = {
       action,
       subject,
@@ -254,7 +258,7 @@ class Linker {
 
   /** Takes account of an entry, for the entries after it. */
   #note(entry: LinkedEntry): void {
-    if (entry.action === 'add' || entry.action === 'produce' || entry.with) this.#made.add(entry.with ?? entry.subject);
+    if (addsBean(entry) || entry.with) this.#made.add(entry.with ?? entry.subject);
     this.#targets.note(entry);
   }
 

@@ -39,7 +39,7 @@ export class DefinitionCache {
   find(merged: MergedDefinition): CompiledDefinition | undefined {
     const entry = this.#earlier.get(merged.key);
     if (!entry || (entry.readsProperties && !this.#hasSameProperties)) return undefined;
-    if (entry.merged !== merged && !isSameData(entry.merged, merged)) return undefined;
+    if (!isSameData(entry.merged, merged)) return undefined;
     this.#entries.set(merged.key, entry.merged === merged ? entry : { ...entry, merged });
     return entry.compiled;
   }

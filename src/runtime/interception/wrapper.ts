@@ -138,11 +138,11 @@ export function intercepted(
   if (!chains.size && !otherMethods && !decorators.length) return target;
   const decoratedNames = decorators.length ? new Set(decorators.flatMap(({ methods }) => [...methods])) : undefined;
   const wrapper = new Wrapper(target, decoratedNames);
-  const held = { target, inner, proxy: wrapper.proxy };
+  const wrapped = { target, inner, proxy: wrapper.proxy };
   const traced = (name: string, args: unknown[], call: Detour['call']): unknown =>
     callChannel.hasSubscribers ? traceCall(host, bean, name, args, call) : call(args);
   chains.forEach((chain, name) => {
-    const method = new InterceptedMethod({ bean, chain, interceptors }, name, held, host);
+    const method = new InterceptedMethod({ bean, chain, interceptors }, name, wrapped, host);
     if (decoratedNames?.has(name)) method.endIn((_, args) => (inner as Methods)[name]!(...args));
     wrapper.detours.set(chain.symbol ?? name, method);
   });
